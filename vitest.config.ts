@@ -1,0 +1,26 @@
+import { defineConfig } from "vitest/config";
+
+const MINUTE = 60_000;
+
+export default defineConfig({
+  test: {
+    maxWorkers: "100%",
+    projects: [
+      {
+        test: {
+          name: "quick",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/real/**", "test/slow/**"],
+          testTimeout: 2 * MINUTE,
+          hookTimeout: 2 * MINUTE,
+        },
+      },
+      {
+        test: { name: "slow", include: ["test/slow/**/*.test.ts"], testTimeout: 10 * MINUTE, hookTimeout: 10 * MINUTE },
+      },
+      {
+        test: { name: "real", include: ["test/real/**/*.test.ts"], testTimeout: 60 * MINUTE, hookTimeout: 60 * MINUTE },
+      },
+    ],
+  },
+});
