@@ -1,0 +1,35 @@
+/** The flags of every command, as commander names them. cli/commands.ts says which command takes which. */
+export interface Flags {
+  config?: string;
+  json?: boolean;
+  yes?: boolean;
+  targets?: string;
+  templates?: boolean;
+  standalones?: boolean;
+  app?: boolean;
+  all?: boolean;
+  skipDom0?: boolean;
+  showOutput?: boolean;
+  maxConcurrency?: number;
+  verify?: boolean;
+  upgrade?: boolean;
+  start?: boolean;
+  timeout?: number;
+  interval?: number;
+  metrics?: string;
+  top?: string;
+  force?: boolean;
+  lines?: number;
+  manager?: string;
+  monitor?: string;
+}
+
+/** A command prints nothing on standard output itself. It returns this, or throws a Failure. */
+export interface Outcome {
+  exitCode: number;
+  /** For --json, which puts `version` in front. */
+  json: object;
+  text: string;
+}
+
+export type Run = (operands: string[], flags: Flags) => Promise<Outcome>;

@@ -1,0 +1,70 @@
+/** What is asked of one qube: a config entry with its defaults filled in. The journal stores it as it is. */
+import * as z from "zod/mini";
+import { commandGoal, fileGoal } from "../../protocol/actions.ts";
+import { engine, packageName, pciAddress } from "../../protocol/values.ts";
+
+export const qubeName = z.string().check(z.regex(/^(?!(none|default|dom0|Domain-0)$|.*-dm$)[A-Za-z][\w.-]{0,30}$/));
+
+/** An option that is left out stays as it is on a device that the qube already has, and is off otherwise. */
+const device = z.strictObject({
+  address: pciAddress,
+  permissive: z.optional(z.boolean()),
+  noStrictReset: z.optional(z.boolean()),
+});
+
+const step = z.discriminatedUnion("kind", [
+  z.strictObject({ kind: z.literal("file"), file: fileGoal, reboot: z.boolean() }),
+  z.strictObject({ kind: z.literal("packages"), packages: z.array(packageName), reboot: z.boolean() }),
+  z.strictObject({ kind: z.literal("command"), command: commandGoal, reboot: z.boolean() }),
+]);
+
+/** What is optional here is left as it is found when the config does not name it. */
+export const spec = z.strictObject({
+  name: qubeName,
+  /** Without one, the qube exists already and is adopted. */
+  source: z.optional(qubeName),
+  class: z.optional(z.enum(["template", "standalone", "app"])),
+  label: z.optional(z.string()),
+  vcpus: z.optional(z.int()),
+  /** In MiB. */
+  memory: z.optional(z.int()),
+  menuItems: z.optional(z.array(z.string())),
+  devices: z.optional(z.array(device)),
+  keepDevices: z.boolean(),
+  /** Empty means that qvm-gpu chooses. */
+  packages: z.array(packageName),
+  extraPackages: z.array(packageName),
+  driver: z.enum(["auto", "open", "proprietary"]),
+  /** Left out: the toolkit on Debian, the runtime on Fedora. */
+  cuda: z.optional(z.enum(["toolkit", "runtime"])),
+  /** Allows NVIDIA's own repository where the distribution's driver is too old for the card. */
+  nvidiaRepo: z.boolean(),
+  /** Left out: a qube that qvm-gpu made is upgraded once, and an adopted one never. */
+  upgrade: z.optional(z.boolean()),
+  prime: z.boolean(),
+  zeroSwap: z.boolean(),
+  fullDesktop: z.boolean(),
+  containers: z.nullable(engine),
+  steps: z.array(step),
+});
+
+export type Spec = z.infer<typeof spec>;
+export type DeviceSpec = z.infer<typeof device>;
+export type Step = z.infer<typeof step>;
+
+/** The spec of a qube of which the config says nothing. */
+export function plainSpec(name: string): Spec {
+  return {
+    name,
+    keepDevices: true,
+    packages: [],
+    extraPackages: [],
+    driver: "auto",
+    nvidiaRepo: false,
+    prime: false,
+    zeroSwap: false,
+    fullDesktop: false,
+    containers: null,
+    steps: [],
+  };
+}

@@ -1,0 +1,80 @@
+/** What only gpu.Agent can be asked. */
+import * as z from "zod/mini";
+import { absolutePath, accountName, engine, fileMode, flavour, listOf, nothing, packageName, word } from "./values.ts";
+
+const packages = listOf(packageName, 500);
+const switched = z.strictObject({ on: z.boolean() });
+const shellCode = z.string().check(z.minLength(1), z.maxLength(65_536));
+
+export const fileGoal = z.strictObject({
+  path: absolutePath,
+  base64: z.base64(),
+  owner: accountName,
+  /** Null is the owner's own group. */
+  group: z.nullable(accountName),
+  mode: fileMode,
+});
+
+export const commandGoal = z.strictObject({
+  run: shellCode,
+  unless: z.nullable(shellCode),
+  creates: z.nullable(absolutePath),
+});
+
+/**
+ * A goal is a state of the guest. "check" says whether it holds and changes nothing. "make" brings
+ * it about, and fails unless it holds afterwards. Switching off undoes only what the agent did.
+ */
+export const goals = {
+  /** dpkg or rpm has no interrupted work. Whatever a later install repairs by itself does not count. */
+  packagesSound: nothing,
+  /** The qube has a kernel, an initramfs, GRUB, Qubes' support for those, and Qubes' networking. */
+  bootable: nothing,
+  /** Debian: contrib, non-free and non-free-firmware. Fedora: RPM Fusion. */
+  repos: nothing,
+  /** NVIDIA's own driver repository, with its key pinned. Debian only. */
+  nvidiaRepo: switched,
+  /** The qube was upgraded once under this token. A clone has another token. */
+  upgraded: z.strictObject({ token: word }),
+  /**
+   * Both lists are installed, with headers for the next kernel, and the module is of this flavour
+   * (null: whichever the packages give). Fedora: grubby-dummy is gone, and builds have room.
+   */
+  driver: z.strictObject({ packages, extra: packages, flavour: z.nullable(flavour) }),
+  /** modinfo finds the module for the kernel that boots next, in this flavour if one is given. */
+  module: z.strictObject({ flavour: z.nullable(flavour) }),
+  /** No packaged file of NVIDIA's gets into the GUI agent's X server, now or after an update. */
+  xorg: nothing,
+  /** GRUB's kernel line blacklists nouveau and nova_core. */
+  nouveauBlacklist: nothing,
+  prime: switched,
+  zeroSwap: switched,
+  /** A display manager with autologin, which runs only in a qube that has the service "lightdm". */
+  desktop: switched,
+  containers: z.strictObject({ engine: z.nullable(engine) }),
+  file: fileGoal,
+  packages: z.strictObject({ packages }),
+  command: commandGoal,
+  /** Of the user's files and packages that the agent once put in, only these are left. */
+  tidy: z.strictObject({ files: listOf(absolutePath, 500), packages: listOf(packageName, 2000) }),
+};
+
+/** A task is done whenever it is asked for. */
+export const tasks = {
+  /** Waits for the boot to end, and for the job of an earlier call, whose progress it passes on. */
+  settle: nothing,
+  /** Rebuilds the initramfs and GRUB's config. */
+  rebuildBoot: nothing,
+  /** Loads nvidia and nvidia-uvm, and makes their device nodes. */
+  loadDriver: nothing,
+  reinstallFirmware: nothing,
+  regenerateCdi: nothing,
+};
+
+export type GoalName = keyof typeof goals;
+export type GoalArgs<Name extends GoalName> = z.infer<(typeof goals)[Name]>;
+export type TaskName = keyof typeof tasks;
+
+export const checkResult = z.boolean();
+/** The result of "make" and of "run". */
+export const doneResult = z.null();

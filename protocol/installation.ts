@@ -1,0 +1,14 @@
+/** Where the agent's files live in a qube. App qubes inherit these folders from their template. */
+export const AGENT_DIR = "/usr/lib/qvm-gpu";
+
+export const AGENT_FILES = {
+  node: `${AGENT_DIR}/node`,
+  "agent.cjs": `${AGENT_DIR}/agent.cjs`,
+  "health.cjs": `${AGENT_DIR}/health.cjs`,
+  "gpu.Agent": "/etc/qubes-rpc/gpu.Agent",
+  "gpu.Health": "/etc/qubes-rpc/gpu.Health",
+} as const;
+export type AgentFile = keyof typeof AGENT_FILES;
+
+/** A line of "SHA256  NAME" for each of those files. dom0 writes it last. */
+export const AGENT_STAMP = `${AGENT_DIR}/installed`;
