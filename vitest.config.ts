@@ -11,6 +11,7 @@ export default defineConfig({
           name: "quick",
           include: ["test/**/*.test.ts"],
           exclude: ["test/real/**", "test/slow/**"],
+          setupFiles: ["test/support/seed.ts"],
           testTimeout: 2 * MINUTE,
           hookTimeout: 2 * MINUTE,
         },
