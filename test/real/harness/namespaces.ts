@@ -1,0 +1,34 @@
+/** A boot with no kernel: mount, process and network namespaces that last until the qube halts. */
+import { once } from "node:events";
+import { join } from "node:path";
+import { execa } from "execa";
+import type { Disk } from "./disk.ts";
+import type { Machine } from "./machine.ts";
+import { type Network, serveUpdateProxy } from "./update-proxy.ts";
+
+const NAMESPACES = ["--mount", "--pid", "--net", "--ipc", "--uts"];
+
+/** What dpkg and su need. So the guest can load no module, mount nothing, make no device and touch no swap. */
+const CAPABILITIES =
+  "-all,+chown,+dac_override,+fowner,+fsetid,+kill,+setgid,+setuid,+setpcap,+setfcap,+sys_chroot,+sys_ptrace,+audit_write";
+const CONFINED = ["setpriv", "--bounding-set", CAPABILITIES, "env", "-i", "PATH=/usr/sbin:/usr/bin"];
+
+export function inNamespaces(disk: Disk, network: Network = { mirrorIsDown: false }): Machine {
+  return async ({ ownKernel, gpu }) => {
+    const unshare = ["unshare", ...NAMESPACES, "--fork", "--kill-child"];
+    const init = execa("nsenter", [...disk.enter, ...unshare, join(import.meta.dirname, "init"), disk.root, ...CONFINED], {
+      env: { OWN_KERNEL: ownKernel ? "yes" : "", GPU: gpu ?? "" },
+    });
+    const [line] = await Promise.race([once(init.stdout, "data"), init.then(() => [])]);
+    const pid = String(line).trim();
+    const stopProxy = await serveUpdateProxy(pid, network);
+    return {
+      qrexec: ["nsenter", "--target", pid, ...NAMESPACES, ...CONFINED, "/usr/lib/stand-in/qrexec"],
+      async halt() {
+        stopProxy();
+        init.stdin.end();
+        await init;
+      },
+    };
+  };
+}

@@ -1,0 +1,18 @@
+import { execa } from "execa";
+import type { Boot, Machine } from "./machine.ts";
+
+/** Runs a script in a running guest and returns its output. Fails at the first command that fails. */
+export async function shell({ qrexec: [file, ...args] }: Boot, script: string, user = "root"): Promise<string> {
+  const call = `${user}:set -e; export DEBIAN_FRONTEND=noninteractive; ${script}`;
+  return (await execa(file, [...args, call], { stdin: "ignore" })).stdout;
+}
+
+/** The same in a halted guest, which is booted for it on dom0's kernel. */
+export async function bootAndShell(machine: Machine, script: string, user?: string): Promise<string> {
+  const boot = await machine({ ownKernel: false });
+  try {
+    return await shell(boot, script, user);
+  } finally {
+    await boot.halt();
+  }
+}
