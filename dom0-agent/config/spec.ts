@@ -5,9 +5,14 @@ import { engine, packageName, pciAddress } from "../../protocol/values.ts";
 
 export const qubeName = z.string().check(z.regex(/^(?!(none|default|dom0|Domain-0)$|.*-dm$)[A-Za-z][\w.-]{0,30}$/));
 
+/** Qubes 4.3's name for a port, as in 00_01.0-00_00.0. Only the host can turn it into an address. */
+export const bridgePath = z
+  .string()
+  .check(z.regex(/^([0-9a-f]{4,8}_)?[0-9a-f]{2}_[0-9a-f]{2}\.[0-7](-[0-9a-f]{2}_[0-9a-f]{2}\.[0-7])+$/));
+
 /** An option that is left out stays as it is on a device that the qube already has, and is off otherwise. */
 const device = z.strictObject({
-  address: pciAddress,
+  address: z.union([pciAddress, bridgePath]),
   permissive: z.optional(z.boolean()),
   noStrictReset: z.optional(z.boolean()),
 });

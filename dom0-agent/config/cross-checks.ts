@@ -1,0 +1,68 @@
+/** What is wrong between keys, or between qubes, although each value is right by itself. */
+import { namedFlavours } from "../driver/named-flavour.ts";
+import type { NamedSettings } from "./keys.ts";
+import { quoted } from "./problems.ts";
+import type { Step } from "./spec.ts";
+
+/** An app qube keeps only these over a restart. */
+const PERSISTENT = /^\/(home|rw|usr\/local)\//;
+
+export function crossCheck(qubes: NamedSettings[]): void {
+  const byName = new Map(qubes.map((qube) => [qube.name, qube]));
+  for (const qube of qubes) {
+    checkSource(qube, byName);
+    checkFlavour(qube);
+    if (qube.values.class === "app") checkAppSteps(qube);
+  }
+}
+
+function checkSource({ name, values, entries }: NamedSettings, byName: Map<string, NamedSettings>): void {
+  const reject = entries.source?.value.reject;
+  if (!values.source || !reject) return;
+  const chain = new Set<string>();
+  let next: string | undefined = values.source;
+  for (; next && next !== name && !chain.has(next); next = byName.get(next)?.values.source) chain.add(next);
+  const sourceClass = byName.get(values.source)?.values.class ?? "template";
+
+  if (values.source === name) {
+    reject(
+      `${name} is its own source.`,
+      'To adopt the qube as it is, take "source" out. To clone it, choose a new name.',
+    );
+  } else if (next === name) {
+    const circle = [name, ...chain, name].join(" from ");
+    reject(`These sources form a cycle: ${circle}.`, "Make one of them from a template that exists.");
+  } else if (sourceClass !== "template") {
+    const message = `The source of ${name} must be a template, but ${values.source} has "class: ${sourceClass}".`;
+    reject(message, "Name a template as the source.");
+  }
+}
+
+function checkFlavour({ values: { packages = [], driver = "auto" }, entries }: NamedSettings): void {
+  const [first, second] = namedFlavours(packages);
+  if (first && second) {
+    const message = `packages names both modules, ${first.name} and ${second.name}, and only one can load.`;
+    entries.packages?.value.reject(message, "Keep one of the two.");
+  } else if (first && driver !== "auto" && driver !== first.flavour) {
+    const message = `driver is ${driver}, but packages names ${first.name}, which is the ${first.flavour} module.`;
+    entries.driver?.value.reject(message, `Take out either "driver" or ${first.name}.`);
+  }
+}
+
+function checkAppSteps({ name, values }: NamedSettings): void {
+  for (const { step, reject } of values.steps ?? []) {
+    const lost = lostAtShutdown(step);
+    if (!lost) continue;
+    reject(
+      `${name} is an app qube, and would lose ${lost} at shutdown. It keeps only /home, /rw and /usr/local.`,
+      `Put this step on its template${values.source ? `, ${values.source}` : ""}.`,
+    );
+  }
+}
+
+/** What an app qube would not keep of a step's work, in words. */
+export function lostAtShutdown(step: Step): string | undefined {
+  if (step.kind === "packages") return "these packages";
+  const path = step.kind === "file" ? step.file.path : step.command.creates;
+  return path === null || PERSISTENT.test(path) ? undefined : quoted(path);
+}

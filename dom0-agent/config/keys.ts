@@ -1,0 +1,87 @@
+/** The table of a config's keys. The reader and the JSON Schema are both made from it. */
+import { engine, flavour } from "../../protocol/values.ts";
+import { devices } from "./fields/devices.ts";
+import type { Field } from "./fields/field.ts";
+import { type Filled, isSpelling, record, rejectNotMap } from "./fields/record.ts";
+import { choice, flag, label, memory, menuItems, packages, qube, wholeNumber } from "./fields/scalars.ts";
+import { steps } from "./fields/steps.ts";
+import type { Entry } from "./tree.ts";
+
+const qubeClass = choice(["template", "standalone", "app"], {
+  templatevm: "template",
+  standalonevm: "standalone",
+  appvm: "app",
+});
+
+const qubeKeys = (folder: string) =>
+  ({
+    source: [qube, "The template to make the qube from. Leave it out to adopt a qube that exists."],
+    class: [qubeClass, "What to make from the source. Default: template."],
+    label: [label, "The qube's label."],
+    vcpus: [wholeNumber(1, 4096, "Write a number such as 4."), "The number of virtual CPUs."],
+    memory: [memory, "Memory, in MiB or with a unit. Balancing is off, so the qube has all of it from its start."],
+    devices: [devices, "The PCI functions to assign: all of each card's."],
+    keep_devices: [flag, "False lends the qube its devices only to verify it. Default: true."],
+    menu_items: [menuItems, "The .desktop files in the qube's menu."],
+    packages: [packages, "Replaces the default list of driver packages. Empty means the default."],
+    extra_packages: [packages, "Installed beside the driver."],
+    driver: [choice(["auto", ...flavour.options]), "The flavour of the kernel module. Default: auto."],
+    cuda: [choice(["toolkit", "runtime"]), "The toolkit, Debian's default, adds nvcc and about 5 GB."],
+    nvidia_repo: [flag, "Allow NVIDIA's own repository where Debian's driver is too old for the card."],
+    upgrade: [flag, "Upgrade the qube once before the install. Default: only a qube that qvm-gpu made."],
+    prime: [flag, "Install nvrun, which runs a program on the GPU."],
+    zero_swap: [flag, "Set vm.swappiness to 0 on every boot."],
+    full_desktop: [flag, "Show the qube's own desktop instead of seamless windows."],
+    containers: [choice([...engine.options, false], { none: false }), "A container engine, with NVIDIA's toolkit."],
+    steps: [steps(folder), "Your own files, packages and commands, in order."],
+  }) as const;
+
+export type Settings = Filled<ReturnType<typeof qubeKeys>>;
+
+export interface NamedSettings extends Settings {
+  name: string;
+}
+
+/** `folder` is where the sources of steps are looked for. */
+export function configField(folder: string) {
+  const keys = qubeKeys(folder);
+  const isQubeKey = (key: string) => Object.keys(keys).some((name) => isSpelling(key, name));
+  const isQube = ({ value }: Entry) => value.kind === "map" && value.entries.some(({ key }) => isQubeKey(key));
+  const settings = record(keys);
+
+  const qubes: Field<NamedSettings[]> = {
+    schema: { type: "object", minProperties: 1, additionalProperties: { anyOf: [settings.schema, { type: "null" }] } },
+    read(node, key) {
+      if (node.kind !== "map") return rejectNotMap(node, key);
+      return node.entries.flatMap(({ key: name, rejectKey, value }) => {
+        if (isQubeKey(name) && value.kind !== "map" && value.kind !== "empty") {
+          return (
+            rejectKey(`${name} stands where a qube's name belongs.`, "Indent it further than its qube's name.") ?? []
+          );
+        }
+        const validName = qube.read({ kind: "text", text: name, reject: rejectKey }, "A key under qubes");
+        const filled = settings.read(value, validName ?? "A qube");
+        return validName && filled ? [{ ...filled, name: validName }] : [];
+      });
+    },
+  };
+
+  return record(
+    {
+      version: [
+        wholeNumber(1, 1, "Write 1, or update qvm-gpu if a later one wrote this config."),
+        "The config's format.",
+      ],
+      defaults: [settings, "Any key of a qube, for each qube that does not set it."],
+      qubes: [qubes, "The qubes, by name."],
+    },
+    {
+      required: ["qubes"],
+      hint(entry) {
+        if (entry.key === "nvidia-driver") return "This is a Salt pillar. Convert it with: qvm-gpu import FILE";
+        if (isQubeKey(entry.key)) return 'Indent it under a qube, or under "defaults".';
+        return isQube(entry) && !/^def/i.test(entry.key) ? 'If this is a qube, indent it under "qubes".' : undefined;
+      },
+    },
+  );
+}

@@ -1,0 +1,67 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { defaultConfigPath } from "../places.ts";
+import { crossCheck } from "./cross-checks.ts";
+import { readText } from "./files.ts";
+import { configField, type NamedSettings } from "./keys.ts";
+import { collectProblems } from "./problems.ts";
+import { plainSpec, type Spec } from "./spec.ts";
+import { readTree } from "./tree.ts";
+
+export interface Config {
+  path: string;
+  specs: Spec[];
+}
+
+/** Undefined only when no file was named and the default one is absent. A Failure holds every error of the file. */
+export function loadConfig(file: string | undefined): Config | undefined {
+  const path = file ?? defaultConfigPath();
+  if (file === undefined && !existsSync(path)) return undefined;
+  return { path, specs: parseConfig(readText(path), path) };
+}
+
+export function parseConfig(text: string, path: string): Spec[] {
+  const problems = collectProblems(path);
+  const root = readTree(text, problems);
+  const config = configField(dirname(resolve(path))).read(root, "A config");
+  const { defaults, qubes: listed = [] } = config?.values ?? {};
+  const qubes = listed.map((qube) => ({
+    ...qube,
+    values: { ...defaults?.values, ...qube.values },
+    entries: { ...defaults?.entries, ...qube.entries },
+  }));
+  crossCheck(qubes);
+  problems.throwIfAny();
+  if (qubes.length === 0)
+    root.reject("The config names no qube.", 'Add one under "qubes", or run: qvm-gpu init --force');
+  problems.throwIfAny();
+  return qubes.map(toSpec);
+}
+
+function toSpec({ name, values }: NamedSettings): Spec {
+  const named: Partial<Spec> = {
+    source: values.source,
+    class: values.class ?? (values.source ? "template" : undefined),
+    label: values.label,
+    vcpus: values.vcpus,
+    memory: values.memory,
+    menuItems: values.menu_items,
+    devices: values.devices,
+    keepDevices: values.keep_devices,
+    packages: values.packages,
+    extraPackages: values.extra_packages,
+    driver: values.driver,
+    cuda: values.cuda,
+    nvidiaRepo: values.nvidia_repo,
+    upgrade: values.upgrade,
+    prime: values.prime,
+    zeroSwap: values.zero_swap,
+    fullDesktop: values.full_desktop,
+    containers: values.containers || null,
+    steps: values.steps?.map(({ step }) => step),
+  };
+  return {
+    ...plainSpec(name),
+    ...Object.fromEntries(Object.entries(named).filter(([, value]) => value !== undefined)),
+  };
+}

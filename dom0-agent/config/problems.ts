@@ -1,0 +1,43 @@
+import { Failure, finding } from "../causes/finding.ts";
+
+/** Notes what is wrong at one place in a file. It returns undefined, which a reader passes on as "no value". */
+export type Reject = (message: string, fix: string) => undefined;
+
+export interface Problems {
+  /** Lines and columns count from 1. */
+  at(line: number, column: number): Reject;
+  /** Throws all that was noted, in the order of the file. */
+  throwIfAny(): void;
+}
+
+/** More than these mean that the file is something else altogether. */
+const MAX_SHOWN = 100;
+
+export function collectProblems(path: string): Problems {
+  // By message, since a default or an alias is read once for each qube that uses it.
+  const noted = new Map<string, { line: number; column: number; fix: string }>();
+  return {
+    at: (line, column) => (message, fix) => {
+      noted.set(`${path}:${line}:${column}: ${message}`, { line, column, fix });
+      return undefined;
+    },
+    throwIfAny() {
+      if (noted.size === 0) return;
+      const sorted = [...noted].sort(([, a], [, b]) => a.line - b.line || a.column - b.column);
+      const shown = sorted.slice(0, MAX_SHOWN).map(([message, { fix }]) => ({ message, fix }));
+      if (noted.size > MAX_SHOWN) {
+        shown.push({
+          message: `${path} has ${noted.size - MAX_SHOWN} more errors.`,
+          fix: "Correct those above first.",
+        });
+      }
+      throw new Failure(shown.map((particulars) => finding("config-invalid", particulars)));
+    },
+  };
+}
+
+/** A user's text inside a message: short, on one line, and with every invisible character spelled out. */
+export function quoted(text: string): string {
+  const short = text.length > 60 ? `${text.slice(0, 60)}…` : text;
+  return JSON.stringify(short).replace(/(?! )[\p{C}\p{Z}]/gu, (mark) => `\\u{${mark.codePointAt(0)?.toString(16)}}`);
+}

@@ -1,0 +1,99 @@
+import type { Flavour } from "../../protocol/values.ts";
+import type { Spec } from "../config/spec.ts";
+import { majorRelease, requireSupported, systemName } from "./distributions.ts";
+import { type Card, identifyCard } from "./generations.ts";
+import { bareName, namedFlavours } from "./named-flavour.ts";
+import { GLXINFO, OFFERS, type Offer } from "./offers.ts";
+import { type Impasse, knows, refusal } from "./refusal.ts";
+
+export interface DriverQuestion {
+  spec: Spec;
+  distribution: string;
+  release: string | null | undefined;
+  /** Of display functions, as in "10de:2684". */
+  gpuIds: string[];
+}
+
+export interface DriverChoice {
+  /** Without the spec's extra packages. */
+  packages: string[];
+  /** Null is whichever the config's own packages give. */
+  flavour: Flavour | null;
+  nvidiaRepo: boolean;
+  reason: string;
+  /** The free space that the install needs, download included. */
+  neededBytes: number;
+}
+
+export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQuestion): DriverChoice {
+  requireSupported(spec.name, distribution, release);
+  const major = majorRelease(release);
+  const offers = OFFERS.filter(
+    (offer) => offer.distribution === distribution && offer.releases[0] <= major && major <= offer.releases[1],
+  );
+  const own = spec.packages.map(bareName);
+  const allowed = offers
+    .filter((offer) => spec.nvidiaRepo || !offer.needsNvidiaRepo)
+    .filter((offer) => own.length === 0 || own.some((name) => offer.sign.test(name)));
+  const cards = [...new Set(gpuIds)].map(identifyCard);
+  const wish = wishOf(spec);
+  const neededBytes = (packages: string[], megabytes: number) =>
+    (megabytes + toolkitMegabytes([...packages, ...spec.extraPackages], offers)) * 1e6;
+  const withOwn = (added: string[]) => [
+    ...spec.packages,
+    ...[...added, ...(GLXINFO[distribution] ?? [])].filter((name) => !own.includes(name)),
+  ];
+
+  if (allowed.length === 0) {
+    // A driver that the table does not have. Our nvidia-smi might be of another branch, and conflict with it.
+    return {
+      packages: withOwn([]),
+      flavour: wish?.flavour ?? null,
+      nvidiaRepo: spec.nvidiaRepo && offers.some((offer) => offer.needsNvidiaRepo),
+      reason: "the config's own packages, which were not checked against the GPU",
+      neededBytes: neededBytes(own, Math.max(...offers.map((offer) => offer.megabytes))),
+    };
+  }
+
+  for (const offer of allowed.filter((offer) => cards.every((card) => knows(offer, card)))) {
+    const module = offer.modules.find(
+      ({ flavour }) => flavour === (wish?.flavour ?? flavour) && cards.every((card) => card.flavours.includes(flavour)),
+    );
+    if (!module) continue;
+    const wantsToolkit = spec.cuda ? spec.cuda === "toolkit" : own.length === 0;
+    const packages = withOwn([
+      ...(own.length === 0 ? offer.defaults : []),
+      ...(namedFlavours(own).length === 0 ? module.packages : []),
+      ...((wantsToolkit && offer.toolkit?.packages) || []),
+      ...offer.essentials,
+    ]);
+    const noToolkit = spec.cuda === "toolkit" && !offer.toolkit ? `; ${offer.origin} has no CUDA toolkit` : "";
+    return {
+      packages,
+      flavour: module.flavour,
+      nvidiaRepo: offer.needsNvidiaRepo ?? false,
+      reason: reasonFor(offer, module.flavour, cards, wish) + noToolkit,
+      neededBytes: neededBytes(packages, offer.megabytes),
+    };
+  }
+  throw refusal({ qube: spec.name, system: systemName(distribution, release), cards, wish, offers, allowed });
+}
+
+function wishOf(spec: Spec): Impasse["wish"] {
+  const [named] = namedFlavours(spec.packages);
+  if (named) return { flavour: named.flavour, setting: `the package ${named.name}` };
+  return spec.driver === "auto" ? undefined : { flavour: spec.driver, setting: `"driver: ${spec.driver}"` };
+}
+
+function toolkitMegabytes(packages: string[], offers: Offer[]): number {
+  const isListed = (name: string) => packages.some((listed) => listed.startsWith(name));
+  return offers.find(({ toolkit }) => toolkit?.packages.some(isListed))?.toolkit?.megabytes ?? 0;
+}
+
+function reasonFor(offer: Offer, flavour: Flavour, cards: Card[], wish: Impasse["wish"]): string {
+  const driver = offer.needsNvidiaRepo ? "the current driver" : `driver ${offer.branch}`;
+  const gpus = cards.length > 0 ? `for ${cards.map((card) => card.name).join(", ")}` : "with no GPU to go by";
+  const isForced = cards.some((card) => card.flavours.length === 1);
+  const unasked = isForced ? "the only one that fits" : `the default with ${offer.origin}`;
+  return `${driver} from ${offer.origin} ${gpus}; ${flavour} module, ${wish ? `as ${wish.setting} asks` : unasked}`;
+}
