@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { defaultConfigPath } from "../places.ts";
 import { crossCheck } from "./cross-checks.ts";
 import { readText } from "./files.ts";
 import { configField, type NamedSettings } from "./keys.ts";
+import { configPath } from "./path.ts";
 import { collectProblems } from "./problems.ts";
 import { plainSpec, type Spec } from "./spec.ts";
 import { readTree } from "./tree.ts";
@@ -15,7 +15,7 @@ export interface Config {
 
 /** Undefined only when no file was named and the default one is absent. A Failure holds every error of the file. */
 export function loadConfig(file: string | undefined): Config | undefined {
-  const path = file ?? defaultConfigPath();
+  const path = configPath(file);
   if (file === undefined && !existsSync(path)) return undefined;
   return { path, specs: parseConfig(readText(path), path) };
 }
