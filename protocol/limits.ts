@@ -16,7 +16,10 @@ export const LIMITS = {
   depth: 8,
   /** A guest at work sends a frame each `heartbeatMs`, and is given up after `silenceMs` without one. */
   heartbeatMs: 5_000,
-  silenceMs: 120_000,
+  silenceMs: 60_000,
+  /** How long one request may take, however lively the guest. */
+  probeMs: 120_000,
+  jobMs: 3 * 3_600_000,
   /** One text in a frame, and the lines of one piece of evidence. */
   textLength: 400,
   evidenceLines: 100,

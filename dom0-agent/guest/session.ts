@@ -1,0 +1,155 @@
+import type * as z from "zod/mini";
+import { checkResult, doneResult, type GoalArgs, type GoalName, type TaskName } from "../../protocol/actions.ts";
+import { frame } from "../../protocol/framing.ts";
+import { LIMITS } from "../../protocol/limits.ts";
+import { PROTOCOL_VERSION, type Progress, type Request } from "../../protocol/messages.ts";
+import { type ProbeArgs, type ProbeName, type ProbeResult, probes } from "../../protocol/probes.ts";
+import { callGuest, type GuestCall } from "../qubes/qrexec.ts";
+import { type CheckedReply, checkedReplies, checkedValue, Violation } from "./boundary.ts";
+import { brokenCall, endedCall, failedRequest, timedOut } from "./failures.ts";
+
+export interface SessionOptions {
+  /** How long the guest may send no frame while it owes an answer. */
+  silenceMs?: number;
+  /** How long a probe or a check may take. */
+  probeMs?: number;
+  onProgress?(progress: Progress): void;
+}
+
+interface Pending {
+  what: string;
+  settle(reply: Exclude<CheckedReply, { type: "progress" }>): void;
+  reject(error: unknown): void;
+  deadline: NodeJS.Timeout;
+}
+
+const CLOSE_MS = 2000;
+
+/** Opens a session for `work`, and fails if the guest breaks the protocol even after its last answer. */
+export async function withSession<Value>(
+  qube: string,
+  service: "gpu.Agent" | "gpu.Health",
+  options: SessionOptions,
+  work: (session: Session) => Promise<Value>,
+): Promise<Value> {
+  const session = new Session(qube, service, options);
+  try {
+    const value = await work(session);
+    await session.close();
+    return value;
+  } finally {
+    session.abandon();
+  }
+}
+
+/** One qrexec call to the agent, held open for many requests. Once it breaks, every request fails. */
+export class Session {
+  readonly #qube: string;
+  readonly #options: SessionOptions;
+  readonly #call: GuestCall;
+  readonly #reading: Promise<void>;
+  readonly #pending = new Map<number, Pending>();
+  #lastId = 0;
+  #silence: NodeJS.Timeout | undefined;
+  #broken: unknown;
+  #violation: unknown;
+
+  constructor(qube: string, service: "gpu.Agent" | "gpu.Health", options: SessionOptions = {}) {
+    this.#qube = qube;
+    this.#options = options;
+    this.#call = callGuest(qube, service);
+    this.#reading = this.#read();
+  }
+
+  ask<Name extends ProbeName>(name: Name, args?: ProbeArgs<Name>): Promise<ProbeResult<Name>> {
+    return this.#request({ verb: "probe", name, args: args ?? {} }, probes[name].result) as Promise<ProbeResult<Name>>;
+  }
+
+  holds<Name extends GoalName>(name: Name, args: GoalArgs<Name>): Promise<boolean> {
+    return this.#request({ verb: "check", name, args }, checkResult);
+  }
+
+  async make<Name extends GoalName>(name: Name, args: GoalArgs<Name>): Promise<void> {
+    await this.#request({ verb: "make", name, args }, doneResult);
+  }
+
+  async run(name: TaskName): Promise<void> {
+    await this.#request({ verb: "run", name, args: {} }, doneResult);
+  }
+
+  /** Lets the agent end by itself, and throws if what it still sent broke the protocol. */
+  async close(): Promise<void> {
+    this.#call.stdin.end();
+    const timer = setTimeout(() => this.abandon(), CLOSE_MS);
+    await this.#reading;
+    clearTimeout(timer);
+    if (this.#violation) throw this.#violation;
+  }
+
+  /** Hangs up, and fails the open requests with `reason`. A job in the guest goes on. */
+  abandon(reason: unknown = endedCall(this.#qube, undefined, [])): void {
+    this.#broken ??= reason;
+    this.#call.abort();
+    for (const [id, { reject }] of this.#pending) {
+      this.#forget(id);
+      reject(this.#broken);
+    }
+  }
+
+  #request<Schema extends z.ZodMiniType>(request: Omit<Request, "v" | "id">, schema: Schema): Promise<z.infer<Schema>> {
+    if (this.#broken) return Promise.reject(this.#broken);
+    const id = ++this.#lastId;
+    const what = `${request.verb} ${request.name}`;
+    const isJob = request.verb === "make" || request.verb === "run";
+    const ms = isJob ? LIMITS.jobMs : (this.#options.probeMs ?? LIMITS.probeMs);
+    return new Promise((resolve, reject) => {
+      this.#pending.set(id, {
+        what,
+        reject,
+        deadline: setTimeout(() => this.abandon(timedOut(this.#qube, `finish "${what}"`, ms)), ms),
+        settle: (reply) =>
+          reply.type === "result"
+            ? resolve(checkedValue(reply.untrustedValue, schema))
+            : reject(failedRequest(this.#qube, what, reply.failure)),
+      });
+      if (!this.#silence) this.#expectFrame();
+      this.#call.stdin.write(frame({ v: PROTOCOL_VERSION, id, ...request }));
+    });
+  }
+
+  async #read(): Promise<void> {
+    const stderrTail: string[] = [];
+    try {
+      for await (const reply of checkedReplies(this.#call.untrustedOutput, stderrTail)) {
+        if (this.#broken) return;
+        const pending = this.#pending.get(reply.id);
+        if (!pending) throw new Violation("a reply to a request that is not open");
+        if (reply.type === "progress") this.#options.onProgress?.(reply.progress);
+        else {
+          pending.settle(reply);
+          this.#forget(reply.id);
+        }
+        this.#expectFrame();
+      }
+      this.abandon(endedCall(this.#qube, await this.#call.ended, stderrTail));
+    } catch (error) {
+      if (!this.#broken) this.#violation = brokenCall(this.#qube, error);
+      this.abandon(this.#violation);
+    }
+  }
+
+  #forget(id: number): void {
+    clearTimeout(this.#pending.get(id)?.deadline);
+    this.#pending.delete(id);
+    this.#expectFrame();
+  }
+
+  /** Only a whole, valid frame ends a silence: a drip of bytes does not. */
+  #expectFrame(): void {
+    clearTimeout(this.#silence);
+    const ms = this.#options.silenceMs ?? LIMITS.silenceMs;
+    const [oldest] = this.#pending.values();
+    this.#silence =
+      oldest && setTimeout(() => this.abandon(timedOut(this.#qube, `say anything about "${oldest.what}"`, ms)), ms);
+  }
+}
