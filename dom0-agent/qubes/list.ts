@@ -1,0 +1,31 @@
+import { admin } from "./admin.ts";
+import { parseLines, parsePairs } from "./reply.ts";
+
+export interface Qube {
+  name: string;
+  /** "other" is a disposable, or a class that is newer than this code. */
+  class: "template" | "standalone" | "app" | "other";
+  /** Also while it starts, is paused or shuts down: in all those states it holds its devices. */
+  running: boolean;
+}
+
+export const QUBES_CLASSES = { template: "TemplateVM", standalone: "StandaloneVM", app: "AppVM" } as const;
+
+/** Every qube but dom0. In a management qube, only those that the policy lets it list. */
+export async function listQubes(): Promise<Qube[]> {
+  return parseQubes(await admin("admin.vm.List", "dom0"));
+}
+
+export async function isRunning(qube: string): Promise<boolean> {
+  return parseQubes(await admin("admin.vm.List", qube)).some(({ running }) => running);
+}
+
+function parseQubes(data: string): Qube[] {
+  return parseLines(data).flatMap((line) => {
+    const [name = "", ...words] = line.split(" ");
+    const { class: qubesClass, state } = parsePairs(words);
+    if (qubesClass === "AdminVM") return [];
+    const known = (["template", "standalone", "app"] as const).find((ours) => QUBES_CLASSES[ours] === qubesClass);
+    return [{ name, class: known ?? "other", running: state !== "Halted" && state !== "NA" }];
+  });
+}
