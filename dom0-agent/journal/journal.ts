@@ -1,0 +1,59 @@
+/** The journal is a file per qube, so that a damaged one stops no other qube. */
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { failure } from "../causes/finding.ts";
+import { unlessAbsent } from "../system-error.ts";
+import { type Entry, entry, JOURNAL_VERSION } from "./entry.ts";
+import { statePath, writeDurably } from "./state-files.ts";
+
+const entryPath = (qube: string) => statePath("journal", `${qube}.json`);
+const markPath = (qube: string) => statePath("unhealthy", qube);
+
+export function journalledQubes(): string[] {
+  const files = unlessAbsent(() => readdirSync(statePath("journal"))) ?? [];
+  return files.flatMap((file) => (file.endsWith(".json") ? [file.slice(0, -".json".length)] : [])).sort();
+}
+
+/** Throws for a file that is damaged or newer, so that no run gets as far as overwriting it. */
+export function readEntry(qube: string): Entry | undefined {
+  const path = entryPath(qube);
+  const text = unlessAbsent(() => readFileSync(path, "utf8"));
+  if (text === undefined) return undefined;
+  const json = parseJson(text);
+  const version = typeof json === "object" && json !== null && "version" in json ? json.version : undefined;
+  if (typeof version === "number" && version > JOURNAL_VERSION) {
+    const message = `${path} is in format ${version}, from a newer qvm-gpu. This one reads format ${JOURNAL_VERSION}.`;
+    throw failure("journal-newer", { message });
+  }
+  const result = entry.safeParse(json);
+  if (result.success && result.data.spec.name === qube) return result.data;
+  throw failure("journal-damaged", { qube, message: `${path} is damaged. It has been left as it is.` });
+}
+
+export function writeEntry(written: Entry): void {
+  writeDurably(
+    entryPath(written.spec.name),
+    `${JSON.stringify({ ...written, updatedAt: new Date().toISOString() }, null, 2)}\n`,
+  );
+}
+
+export function forgetQube(qube: string): void {
+  clearUnhealthy(qube);
+  rmSync(entryPath(qube), { force: true });
+}
+
+/** Makes the next apply look inside the qube. It is a file of its own because `health` takes no lock. */
+export function markUnhealthy(qube: string): void {
+  if (existsSync(entryPath(qube)) && !isMarkedUnhealthy(qube)) writeDurably(markPath(qube), "");
+}
+
+export const isMarkedUnhealthy = (qube: string) => existsSync(markPath(qube));
+
+export const clearUnhealthy = (qube: string) => rmSync(markPath(qube), { force: true });
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
