@@ -1,0 +1,47 @@
+import type { Severity } from "../causes/cause.ts";
+import type { Finding } from "../causes/finding.ts";
+import { plainText } from "../guest/plain-text.ts";
+import { paint, type Style, widthOf, wrap } from "./style.ts";
+
+const LOOKS: Record<Severity, { label: string; style: Style }> = {
+  critical: { label: "error", style: "red" },
+  warning: { label: "warning", style: "yellow" },
+  info: { label: "note", style: "dim" },
+};
+
+export function renderFindings(findings: Finding[], stream: NodeJS.WriteStream = process.stdout): string {
+  return findings.map((one) => renderFinding(one, stream).join("\n")).join("\n\n");
+}
+
+function renderFinding({ code, severity, message, fix, evidence, symptoms = [] }: Finding, stream: NodeJS.WriteStream) {
+  const width = widthOf(stream);
+  const { label, style } = LOOKS[severity];
+  const [head = "", ...more] = wrap(`${label}: ${plainText(message)} [${code}]`, width, "", "  ");
+  const [advice = "", ...toType] = fix.split("\n").map(plainText);
+  return [
+    head.replace(label, paint(style, label, stream)),
+    ...more,
+    // Every line of a quotation is marked, also a wrapped one, so that none can pass for our advice.
+    ...evidence.flatMap((line) => cut(plainText(line), width - 4)).map((line) => paint("dim", `  | ${line}`, stream)),
+    ...symptoms.flatMap((symptom) => wrap(`${symptom.message} [${symptom.code}]`, width, "  Symptom: ", "    ")),
+    ...wrap(advice, width, "  Fix: ", "       "),
+    // What is to be copied stays on one line.
+    ...toType.map((line) => `       ${line}`),
+  ];
+}
+
+/** Counts every character past Latin as two columns, which is never too few. */
+function cut(line: string, columns: number): string[] {
+  const pieces = [""];
+  let used = 0;
+  for (const character of line) {
+    const size = character < "\u0300" ? 1 : 2;
+    if (used + size > columns) {
+      pieces.push("");
+      used = 0;
+    }
+    pieces[pieces.length - 1] += character;
+    used += size;
+  }
+  return pieces;
+}

@@ -1,0 +1,8 @@
+import { Failure, type Finding, finding } from "./causes/finding.ts";
+import { plainText } from "./guest/plain-text.ts";
+
+/** What to tell the user of anything that was thrown. No stack trace is shown. */
+export function findingsOf(error: unknown): Finding[] {
+  if (error instanceof Failure) return error.findings;
+  return [finding("internal-error", { evidence: [plainText(error instanceof Error ? error.message : String(error))] })];
+}
