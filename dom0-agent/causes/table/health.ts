@@ -1,4 +1,64 @@
 import type { Cause } from "../cause.ts";
+import { hostCauses } from "./host.ts";
 
-/** What the checks of a host or of a running qube find by looking. */
-export const healthCauses = {} satisfies Record<string, Cause>;
+/** What the checks of a running qube find by looking. */
+export const healthCauses = {
+  ...hostCauses,
+  "gpu-not-seen": {
+    severity: "critical",
+    explains: ["driver-not-loaded"],
+    message: "A GPU is assigned to QUBE, but is not on the qube's PCI bus.",
+    fix: "Restart QUBE: a device arrives only as the qube starts. If it stays, run: qvm-gpu doctor",
+  },
+  "driver-not-installed": {
+    severity: "critical",
+    explains: ["module-missing-for-kernel", "nouveau-bound"],
+    message: "The NVIDIA driver is not installed, or nvidia-smi is missing from it.",
+    fix: "Install it with: qvm-gpu apply QUBE",
+  },
+  "smi-failed": {
+    severity: "critical",
+    message: "nvidia-smi fails or hangs, for no reason that qvm-gpu knows.",
+    fix: "Restart QUBE. If it stays, ask for help with the output of: qvm-gpu report",
+  },
+  "cuda-not-ready": {
+    severity: "critical",
+    message: "nvidia-smi answers, but CUDA cannot initialise.",
+    fix: "Repair it with: qvm-gpu apply QUBE",
+  },
+  "offload-failed": {
+    severity: "critical",
+    message: "OpenGL programs cannot use the GPU: glxinfo fails under nvrun, or is missing.",
+    fix: "Restart QUBE. If it stays, run: qvm-gpu apply QUBE",
+  },
+  "next-kernel-has-no-module": {
+    severity: "warning",
+    message: "The kernel that boots next has no NVIDIA module. The GPU will stop working at the next start.",
+    fix: "Build it with: qvm-gpu apply QUBE",
+  },
+  "restart-needed": {
+    severity: "warning",
+    message: "The NVIDIA module on disk is not the one that is loaded.",
+    fix: "Restart QUBE when it suits you.",
+  },
+  "xid-error": {
+    severity: "warning",
+    message: "The GPU has reported an error (Xid) since the qube started.",
+    fix: "If programs on the GPU fail, power the machine off and on.",
+  },
+  "template-updated": {
+    severity: "warning",
+    message: "The template has changed since QUBE started, and QUBE still runs the old system.",
+    fix: "Restart QUBE when it suits you.",
+  },
+  "prefs-drifted": {
+    severity: "warning",
+    message: "A setting of QUBE is not what its GPU or the config needs.",
+    fix: "Put it back with: qvm-gpu apply QUBE",
+  },
+  "devices-drifted": {
+    severity: "warning",
+    message: "The devices that are assigned to QUBE are not those of the config.",
+    fix: "Put them back with: qvm-gpu apply QUBE",
+  },
+} satisfies Record<string, Cause>;

@@ -1,0 +1,37 @@
+import type { Engine } from "../../protocol/values.ts";
+import type { Session } from "../guest/session.ts";
+
+/** What the qube is meant to offer beside CUDA. */
+interface Extras {
+  prime: boolean;
+  containers: Engine | null;
+}
+
+export interface Expectation extends Extras {
+  qube: string;
+  /** How many GPUs the qube was given. With none it is checked as far as modinfo. */
+  gpuCount: number;
+  /** Set for an app qube. */
+  template?: string;
+}
+
+export type Facts = Awaited<ReturnType<typeof gatherFacts>>;
+
+/** Asks everything at once, so that a check takes as long as its slowest tool. */
+export async function gatherFacts(session: Pick<Session, "ask">, { prime, containers: engine }: Extras) {
+  const [system, gpus, module, nextModule, loadedModule, cuda, smi, glxinfo, kernelLog, guiLog, containers] =
+    await Promise.all([
+      session.ask("system", {}),
+      session.ask("gpus", {}),
+      session.ask("modinfo", { kernel: "running" }),
+      session.ask("modinfo", { kernel: "next" }),
+      session.ask("loadedModule", {}),
+      session.ask("cuda", {}),
+      session.ask("smi", {}),
+      session.ask("glxinfo", { offload: prime }),
+      session.ask("kernelLog", {}),
+      session.ask("guiLog", {}),
+      engine && session.ask("containers", { engine }),
+    ]);
+  return { system, gpus, module, nextModule, loadedModule, cuda, smi, glxinfo, kernelLog, guiLog, containers };
+}

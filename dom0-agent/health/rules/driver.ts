@@ -1,0 +1,52 @@
+import { diagnose } from "../../causes/diagnose.ts";
+import { type Finding, finding } from "../../causes/finding.ts";
+import type { Expectation, Facts } from "../facts.ts";
+
+/** Does nvidia-smi show every GPU that the qube was given, and if not, why? */
+export function driverAtWork(facts: Facts, expected: Expectation): Finding[] {
+  const logged = diagnose(facts.kernelLog, expected.qube);
+  // The log keeps failures that the driver has since got over. A GPU that fell off the bus does not come back.
+  if (isAtWork(facts, expected)) return logged.filter(({ code }) => code === "fallen-off-bus");
+  const found = [...onBus(facts, expected), ...fromSmi(facts, expected), ...logged];
+  return found.some(({ severity }) => severity === "critical") ? found : [unexplained(facts, expected), ...found];
+}
+
+export function isAtWork({ smi }: Facts, { gpuCount }: Expectation): boolean {
+  return smi.state === "ok" && smi.gpus.length >= gpuCount;
+}
+
+function onBus({ gpus }: Facts, { qube, gpuCount }: Expectation): Finding[] {
+  const message = `${qube} was given ${gpuCount} GPU${gpuCount > 1 ? "s" : ""}, and its PCI bus shows ${gpus.length || "none"}.`;
+  const claimed = gpus.filter(({ driver }) => /^(nouveau|nova)/i.test(driver ?? ""));
+  const evidence = claimed.map(({ address, driver }) => `${address} is bound to ${driver}`);
+  return [
+    ...(gpus.length < gpuCount ? [finding("gpu-not-seen", { qube, message })] : []),
+    ...(claimed.length > 0 ? [finding("nouveau-bound", { qube, evidence })] : []),
+  ];
+}
+
+function fromSmi({ smi, gpus }: Facts, { qube }: Expectation): Finding[] {
+  switch (smi.state) {
+    case "ok": {
+      const message = `The NVIDIA module started only ${smi.gpus.length} of ${gpus.length} GPUs.`;
+      return smi.gpus.length < gpus.length ? [finding("rm-init-failed", { qube, message })] : [];
+    }
+    case "no-tool":
+      return [finding("driver-not-installed", { qube })];
+    case "no-driver": {
+      const fix = `Load it with: qvm-gpu apply ${qube}`;
+      return [finding("driver-not-loaded", { message: "The NVIDIA module is not loaded.", fix, evidence: smi.evidence })];
+    }
+    case "no-device":
+      return gpus.length > 0 ? [finding("rm-init-failed", { qube, evidence: smi.evidence })] : [];
+    case "mismatch":
+      return [finding("driver-library-mismatch", { qube, evidence: smi.evidence })];
+    case "timeout":
+    case "failed":
+      return diagnose(smi.evidence, qube);
+  }
+}
+
+function unexplained({ smi }: Facts, { qube }: Expectation): Finding {
+  return finding("smi-failed", { qube, evidence: "evidence" in smi ? smi.evidence : [] });
+}

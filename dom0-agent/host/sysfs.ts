@@ -1,0 +1,78 @@
+import { existsSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { basename, join } from "node:path";
+import { sysPath } from "../places.ts";
+
+export interface PciFunction {
+  /** As in 01:00.0, with a domain in front only where that is not 0000. */
+  address: string;
+  /** As in 10de:2684. */
+  id: string;
+  /** Class and subclass, as in 0300. */
+  class: string;
+  driver: string | null;
+  /** The firmware drew on it at boot. */
+  isBootVga: boolean;
+  /** dom0 sends a picture to one of its connectors. */
+  hasScreen: boolean;
+  canReset: boolean;
+  /** For a bridge, the number of the bus behind it. */
+  secondaryBus: number | null;
+}
+
+export const isDisplay = (one: PciFunction) => one.class.startsWith("03");
+export const isNvidia = (one: PciFunction) => one.id.startsWith("10de:");
+
+/** The PCI functions of the machine that this runs on, or null where sysfs does not list them. */
+export function readFunctions(): PciFunction[] | null {
+  const devices = sysPath("/sys/bus/pci/devices");
+  const names = namesIn(devices);
+  return names.length > 0 ? names.map((name) => readFunction(join(devices, name))) : null;
+}
+
+export function readKernelLine(): string | null {
+  return contentOf(sysPath("/proc/cmdline"));
+}
+
+function readFunction(folder: string): PciFunction {
+  const hex = (name: string) => contentOf(join(folder, name))?.slice(2, 6) ?? "";
+  const kind = hex("class");
+  const driver = orNull(() => basename(readlinkSync(join(folder, "driver"))));
+  const secondaryBus = kind === "0604" ? contentOf(join(folder, "secondary_bus_number")) : null;
+  const draws = kind.startsWith("03");
+  return {
+    address: basename(folder).replace(/^0000:/, ""),
+    id: `${hex("vendor")}:${hex("device")}`,
+    class: kind,
+    driver,
+    isBootVga: draws && contentOf(join(folder, "boot_vga")) === "1",
+    hasScreen: draws && hasScreen(join(folder, "drm")),
+    canReset: existsSync(join(folder, "reset")),
+    secondaryBus: secondaryBus ? Number(secondaryBus) : null,
+  };
+}
+
+/** Connectors are folders such as drm/card0/card0-DP-1. */
+function hasScreen(drm: string): boolean {
+  return namesIn(drm).some((card) =>
+    namesIn(join(drm, card))
+      .filter((name) => name.startsWith(`${card}-`))
+      .some((connector) => contentOf(join(drm, card, connector, "enabled")) === "enabled"),
+  );
+}
+
+function namesIn(folder: string): string[] {
+  return orNull(() => readdirSync(folder).sort()) ?? [];
+}
+
+function contentOf(file: string): string | null {
+  return orNull(() => readFileSync(file, "utf8").trim());
+}
+
+/** sysfs leaves out the files that do not apply to a device. */
+function orNull<Value>(read: () => Value): Value | null {
+  try {
+    return read();
+  } catch {
+    return null;
+  }
+}
