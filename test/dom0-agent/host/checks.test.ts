@@ -1,0 +1,48 @@
+import { expect, test } from "vitest";
+import { checkHost } from "../../../dom0-agent/host/checks.ts";
+import { CARD, sampleHost } from "./sample-host.ts";
+
+const demand = { qube: "work", addresses: CARD, memory: 4000, vcpus: 4 };
+const brief = (findings) => findings.map(({ severity, code }) => `${severity} ${code}`);
+const onNouveau = { driver: "nouveau" };
+
+test.each([
+  ["a host that is ready", sampleHost(), {}, []],
+  ["no IOMMU", sampleHost({ hasIommu: false }), {}, ["critical no-iommu"]],
+  ["no IOMMU, and no device asked for", sampleHost({ hasIommu: false }), { addresses: [] }, []],
+  ["all memory but dom0's", sampleHost(), { memory: 31744 }, []],
+  ["dom0's memory too", sampleHost(), { memory: 31745 }, ["critical not-enough-memory"]],
+  ["every CPU", sampleHost(), { vcpus: 16 }, []],
+  ["one CPU more", sampleHost(), { vcpus: 17 }, ["critical not-enough-cpus"]],
+  ["audio left out", sampleHost(), { addresses: ["01:00.0"] }, ["warning function-not-listed"]],
+  ["one function of the chipset", sampleHost(), { addresses: [...CARD, "00:14.0"] }, []],
+  ["no reset", sampleHost({}, { "01:00.0": { canReset: false } }), {}, ["warning no-reset"]],
+  ["not hidden", sampleHost({ kernelLine: "ro" }, { "01:00.0": onNouveau }), {}, ["warning gpu-not-hidden"]],
+  ["hidden, yet claimed", sampleHost({}, { "01:00.0": onNouveau }), {}, ["warning gpu-not-on-pciback"]],
+  ["dom0's own GPU", sampleHost(), { addresses: ["00:02.0"] }, ["critical gpu-draws-dom0"]],
+])("%s", (_, host, changes, expected) => {
+  expect(brief(checkHost(host, { ...demand, ...changes }))).toEqual(expected);
+});
+
+test.each([
+  ["the firmware's primary GPU", { isBootVga: true }, { isBootVga: false }, "critical gpu-draws-dom0"],
+  ["the only one with a monitor", { hasScreen: true }, {}, "critical gpu-draws-dom0"],
+  ["the only one that dom0 has", {}, { driver: "pciback" }, "critical gpu-draws-dom0"],
+  ["one with a second monitor", { hasScreen: true }, { hasScreen: true }, "warning gpu-not-hidden"],
+  ["primary, with the monitor elsewhere", { isBootVga: true }, { hasScreen: true }, "warning gpu-not-hidden"],
+])("a card that is %s", (_, card, other, expected) => {
+  const host = sampleHost({ kernelLine: "ro" }, { "01:00.0": { ...onNouveau, ...card }, "00:02.0": other });
+  expect(brief(checkHost(host, demand))).toEqual([expected]);
+});
+
+test("the fix has the whole option, with the function that the config forgot", () => {
+  const host = sampleHost({ kernelLine: "rd.qubes.hide_pci=00:14.0" });
+  expect(checkHost(host, { addresses: ["01:00.0"] })[0].fix).toContain(" rd.qubes.hide_pci=00:14.0,01:00.0,01:00.1 ");
+});
+
+test("what cannot be read is said once, and refuses nothing", () => {
+  const host = sampleHost({ cpus: null, totalMemory: null, hasIommu: null, kernelLine: null, functions: null });
+  const findings = checkHost(host, demand);
+  expect(brief(findings)).toEqual(["info not-checked"]);
+  expect(findings[0].message).toMatch(/IOMMU.*total memory/);
+});

@@ -1,0 +1,11 @@
+import { expect, test } from "vitest";
+import { runProgram } from "../../../dom0-agent/host/program.ts";
+
+test("arguments reach the program as text", async () => {
+  expect(await runProgram("printf", ["%s", "$(id) *"])).toEqual({ state: "done", stdout: "$(id) *" });
+});
+
+test("an absent program and a failure are answers", async () => {
+  expect(await runProgram("qvm-gpu-no-such-program", [])).toEqual({ state: "absent" });
+  expect(await runProgram("sh", ["-c", "echo no >&2; exit 1"])).toEqual({ state: "failed", reason: "no" });
+});
