@@ -61,7 +61,9 @@ function iommu({ hasIommu }: Host): Finding[] | null {
 function screen({ functions }: Host, { qube, addresses }: Demand): Finding[] | null {
   if (!functions) return null;
   return dom0Screens(functions, addresses).map(({ address }) =>
-    finding("gpu-draws-dom0", { message: `GPU ${address} draws dom0's screen, so ${qube ?? "a qube"} cannot have it.` }),
+    finding("gpu-draws-dom0", {
+      message: `GPU ${address} draws dom0's screen, so ${qube ?? "a qube"} cannot have it.`,
+    }),
   );
 }
 

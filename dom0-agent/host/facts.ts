@@ -33,7 +33,8 @@ export function parseXlInfo(output: string): Omit<Host, "kernelLine" | "function
   const field = (name: string) => new RegExp(`^${name} *:(.*)$`, "m").exec(output)?.[1]?.trim() ?? null;
   const count = (name: string) => Number(field(name)) || null;
   // Xen reads a size without a unit as KiB.
-  const [, size, unit] = /\bdom0_mem=(?:\S*,)?(?:min:)?(\d+)([bkmgt]?)(?![\d%])/i.exec(field("xen_commandline") ?? "") ?? [];
+  const [, size, unit] =
+    /\bdom0_mem=(?:\S*,)?(?:min:)?(\d+)([bkmgt]?)(?![\d%])/i.exec(field("xen_commandline") ?? "") ?? [];
   const scale = MIB_PER_UNIT[unit?.toLowerCase() || "k"] ?? 1;
   return {
     xenVersion: field("xen_version"),

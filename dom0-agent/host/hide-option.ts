@@ -33,7 +33,8 @@ function isInFirstDomain(address: string): boolean {
 /** An entry is an address or, on Qubes 4.3, a path through bridges whose bus numbers are relative: 00_01.0-00_00.0. */
 function resolve(entry: string, functions: PciFunction[]): string | undefined {
   const at = (address: string) => functions.find((one) => one.address === address.replace(/^0000:/, ""));
-  const [, domain = "0000", path] = /^(?:([0-9a-f]{4})_)?((?:[0-9a-f]{2}_[0-9a-f]{2}\.[0-7]-?)+)(?<!-)$/.exec(entry) ?? [];
+  const [, domain = "0000", path] =
+    /^(?:([0-9a-f]{4})_)?((?:[0-9a-f]{2}_[0-9a-f]{2}\.[0-7]-?)+)(?<!-)$/.exec(entry) ?? [];
   if (!path) return at(entry)?.address;
   let found: PciFunction | undefined;
   for (const hop of path.split("-")) {

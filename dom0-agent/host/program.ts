@@ -1,6 +1,7 @@
 const DEADLINE_MS = 60_000;
 
-export type ProgramResult = { state: "done"; stdout: string } | { state: "absent" } | { state: "failed"; reason: string };
+export type ProgramResult =
+  { state: "done"; stdout: string } | { state: "absent" } | { state: "failed"; reason: string };
 
 interface Options {
   env?: Record<string, string>;

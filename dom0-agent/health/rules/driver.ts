@@ -35,7 +35,9 @@ function fromSmi({ smi, gpus }: Facts, { qube }: Expectation): Finding[] {
       return [finding("driver-not-installed", { qube })];
     case "no-driver": {
       const fix = `Load it with: qvm-gpu apply ${qube}`;
-      return [finding("driver-not-loaded", { message: "The NVIDIA module is not loaded.", fix, evidence: smi.evidence })];
+      return [
+        finding("driver-not-loaded", { message: "The NVIDIA module is not loaded.", fix, evidence: smi.evidence }),
+      ];
     }
     case "no-device":
       return gpus.length > 0 ? [finding("rm-init-failed", { qube, evidence: smi.evidence })] : [];

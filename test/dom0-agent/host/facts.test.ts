@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { parseXlInfo } from "../../../dom0-agent/host/facts.ts";
 
-const info = (fields) => Object.entries(fields).reduce((all, [key, value]) => `${all}${key.padEnd(23)}: ${value}\n`, "");
+const info = (fields) =>
+  Object.entries(fields).reduce((all, [key, value]) => `${all}${key.padEnd(23)}: ${value}\n`, "");
 
 test("reads xl info", () => {
   const output = info({ nr_cpus: 8, virt_caps: "pv hvm hvm_directio hap", total_memory: 16272, xen_version: "4.17.5" });
