@@ -1,12 +1,21 @@
 export type Severity = "info" | "warning" | "critical";
 
-/** One row of the table of causes. In `message` and `fix`, QUBE stands for the qube's name. */
+/**
+ * One row of the table of causes. In `message` and `fix`, QUBE stands for the qube's name.
+ *
+ * Every pattern here is written for the program's own words: log/passage.ts has taken off timestamps, prefixes and
+ * "NVRM:", and made all quotes ', and log/sign.ts lets it match in any case and across wrapped lines.
+ */
 export interface Cause {
   severity: Severity;
   /** What gives it away in a log. A cause without signs is one that qvm-gpu finds by looking. */
   signs?: RegExp[];
+  /** What shows, anywhere in the same log, that the signs are harmless. */
+  unless?: RegExp[];
   /** The codes that follow from this one. When both are found, those are folded under it, with their own. */
   explains?: string[];
   message: string;
   fix: string;
+  /** More exact words, for a log that has one of `when` beside a sign. The first that applies is taken. */
+  cases?: { when: RegExp[]; message: string; fix: string }[];
 }

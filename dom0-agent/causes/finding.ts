@@ -17,8 +17,11 @@ export type Particulars = Partial<Omit<Finding, "code">> & { qube?: string };
 
 export function finding(code: CauseCode, { qube, ...particulars }: Particulars = {}): Finding {
   const { severity, message, fix } = causes[code];
-  const named = (words: string) => (qube ? words.replace(/\bQUBE\b/g, () => qube) : words);
-  return { code, severity, message: named(message), fix: named(fix), evidence: [], ...particulars };
+  return { code, severity, message: named(message, qube), fix: named(fix, qube), evidence: [], ...particulars };
+}
+
+export function named(words: string, qube?: string): string {
+  return qube ? words.replace(/\bQUBE\b/g, () => qube) : words;
 }
 
 /** An error that names its causes, root cause first. */

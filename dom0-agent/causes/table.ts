@@ -1,3 +1,5 @@
+import { bootCauses } from "./table/boot.ts";
+import { buildCauses } from "./table/build.ts";
 import { cardCauses } from "./table/card.ts";
 import { computeCauses } from "./table/compute.ts";
 import { displayCauses } from "./table/display.ts";
@@ -5,18 +7,29 @@ import { driverCauses } from "./table/driver.ts";
 import { healthCauses } from "./table/health.ts";
 import { moduleCauses } from "./table/module.ts";
 import { packagesCauses } from "./table/packages.ts";
+import { repositoryCauses } from "./table/repository.ts";
 import { runCauses } from "./table/run.ts";
 import { startCauses } from "./table/start.ts";
+import { symptomCauses } from "./table/symptom.ts";
+import { xidCauses } from "./table/xid.ts";
 
-/** Every cause that qvm-gpu can name. All advice comes from here or from dom0's own facts, never from a guest. */
+/**
+ * Every cause that qvm-gpu can name. All advice comes from here or from dom0's own facts, never from a guest.
+ * Of two causes in one log that are equally grave and do not explain each other, the earlier row is reported first.
+ */
 export const causes = {
   ...startCauses,
-  ...packagesCauses,
-  ...cardCauses,
+  ...bootCauses,
   ...driverCauses,
+  ...cardCauses,
+  ...buildCauses,
   ...moduleCauses,
+  ...repositoryCauses,
+  ...packagesCauses,
+  ...xidCauses,
   ...computeCauses,
   ...displayCauses,
+  ...symptomCauses,
   ...healthCauses,
   ...runCauses,
 };

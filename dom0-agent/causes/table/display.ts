@@ -4,15 +4,35 @@ import type { Cause } from "../cause.ts";
 export const displayCauses = {
   "xorg-conf-breaks-gui": {
     severity: "critical",
-    signs: [/Compatible NVIDIA X driver not found/],
+    signs: [
+      /Compatible NVIDIA X driver not found/,
+      /Xorg exited in the meantime/,
+      /\(EE\) \d{1,2}: \S{0,80}(?:nvidia_drv|libnvidia-|_nvidia\.so)/,
+      /no screens found(?<=(?:\) NVIDIA|'nvidia'|nvidia_drv).{0,1800})/,
+      /\(EE\) NVIDIA\(G?\d\): Failed to assign any connected display devices/,
+    ],
     explains: ["software-rendering"],
-    message: "NVIDIA's X configuration or libraries got into the X server that draws the qube's windows.",
-    fix: "Remove the packaged file with: qvm-gpu apply QUBE",
+    message:
+      "The X server that draws the qube's windows fails. In a GPU qube, the usual reason is that NVIDIA's " +
+      "X configuration or libraries got into it.",
+    fix:
+      "Run qvm-gpu apply QUBE, which takes out the packaged files. An xorg.conf that you or nvidia-xconfig wrote is " +
+      "yours to move away: qvm-run --no-gui --pass-io still reaches the qube.",
   },
   "software-rendering": {
     severity: "info",
-    signs: [/(?:RENDERER =|renderer string:) llvmpipe/],
-    message: "The program renders on the CPU. That is normal in a qube unless it is started with nvrun.",
-    fix: "Set `prime: true` in the config, run qvm-gpu apply QUBE, and start the program with: nvrun PROGRAM",
+    signs: [
+      /(?:renderer|Device|deviceName|adapter|GPU\s?\d?)(?: string| name)?'? ?[:=] '?(?:Mesa\S{0,6} |Gallium 0\.4 on )?(?:llvmpipe|softpipe|Software Rasterizer)/,
+      /llvmpipe \(LLVM \d/,
+    ],
+    // The program was also run with offload, or it lists every device.
+    unless: [
+      /OpenGL (?:core profile )?vendor(?: string)?: NVIDIA Corporation/,
+      /(?:GL_RENDERER|renderer(?: string)?|deviceName) ?[:=] (?:NVIDIA|GeForce|Quadro)/,
+    ],
+    message: "The program renders on the CPU. That is normal in a qube, unless it was started with nvrun.",
+    fix:
+      "Set `prime: true` in the config, run qvm-gpu apply QUBE, and start the program with nvrun PROGRAM. " +
+      "If it still renders on the CPU, run: qvm-gpu health QUBE",
   },
 } satisfies Record<string, Cause>;

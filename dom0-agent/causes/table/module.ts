@@ -1,51 +1,65 @@
 import type { Cause } from "../cause.ts";
+import { unlessAnotherModuleFollows } from "../other-modules.ts";
 
-/** Building the kernel module and loading it. */
+/** Why the kernel module does not load, or does not get the card. */
 export const moduleCauses = {
-  "headers-missing": {
+  "secure-boot-rejected": {
     severity: "critical",
     signs: [
-      /kernel headers for this kernel do(?:es)? not seem/,
-      /\/build: No such file or directory/,
-      /No kernel headers were found/,
+      /nvidia[\w.-]{0,30}'?\)?: (?:Key was rejected by service|Required key not available)/,
+      /^(?:Key was rejected by service|Required key not available)$(?<!:\n[^\n]{1,30})/,
+      ...[
+        /Loading of (?:unsigned module|module with (?:unavailable key|unsupported crypto)) is rejected/,
+        /Lockdown: (?:[\w()-]{1,16}: )?(?:unsigned module loading|Loading of unsigned modules?) is restricted/,
+      ].map(unlessAnotherModuleFollows),
+      /kernel module failed to load\S? (?:because it|Secure boot is enabled)[^\n]{0,80}.{0,40}(?:signed|key)/,
     ],
-    explains: ["build-failed"],
-    message: "The kernel's headers are missing, so no NVIDIA module was built.",
-    fix: "Install the headers and build the module with: qvm-gpu apply QUBE",
-  },
-  "build-failed": {
-    severity: "critical",
-    signs: [/Bad return status for module build/, /Building rpms failed/],
     explains: ["module-missing-for-kernel"],
-    message: "The NVIDIA module did not compile.",
-    fix: "The open module of Debian 13 does not compile for its current kernel: set `driver: proprietary` in the config. Then run: qvm-gpu apply QUBE",
+    message: "The kernel loads only signed modules, and does not trust the key of the NVIDIA module.",
+    fix:
+      "A qube has no Secure Boot, so take `module.sig_enforce` and `lockdown` off the kernel line in the qube's " +
+      "/etc/default/grub and rebuild grub.cfg. Where Secure Boot is on, enrol the module's key with mokutil --import.",
   },
   "module-missing-for-kernel": {
     severity: "critical",
-    signs: [/FATAL: Module nvidia\S{0,30} not found/],
-    explains: ["driver-not-loaded"],
-    message: "There is no NVIDIA module for the kernel that is running.",
+    // "modinfo: ERROR: Module nvidia not found" is no sign: a healthy Debian says it, as its module has another name.
+    signs: [
+      /FATAL: Module nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))[\w-]{0,30} not found/,
+      /Module nvidia(?:[_-](?:current|open|uvm|drm|modeset)){0,3} not found in directory/,
+      /Failed to find module 'nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))/,
+      /could not find module by name='nvidia/,
+      /nvidia[\w.-]{0,30}'?\)?: (?:-1 )?(?:Exec format error|Invalid module format)/,
+      /nvidia\w{0,16}: version magic '/,
+      /nvidia\w{0,16}: (?:disagrees about version of symbol|no symbol version for) module_layout/,
+      /NVIDIA kernel module missing\. Falling back to nouveau/,
+      // dkms status, unless it lists another version as installed.
+      /nvidia[\w-]{0,20}(?:\/|, )[\d.]{3,12}: added(?!.{0,400}nvidia[^\n]{1,80}: installed)(?<!nvidia[^\n]{1,80}: installed.{0,400})/,
+    ],
+    explains: ["nouveau-bound"],
+    message: "There is no NVIDIA module for the kernel that is running. On Fedora, akmods may still be building it.",
     fix: "Build it with: qvm-gpu apply QUBE",
-  },
-  "secure-boot-rejected": {
-    severity: "critical",
-    signs: [/nvidia\S{0,30} (?:Key was rejected by service|Required key not available)/],
-    explains: ["driver-not-loaded"],
-    message: "The kernel accepts only signed modules, and does not trust the NVIDIA module's key.",
-    fix: "Remove `module.sig_enforce` and `lockdown` from the kernel line of QUBE, or enrol the module's key.",
   },
   "nouveau-bound": {
     severity: "critical",
-    signs: [/probe routine was not called for/, /Kernel driver in use: (?:nouveau|nova)/],
+    signs: [
+      /probe routine was not called for/,
+      /obtained ownership of the NVIDIA device/,
+      /is already bound to (?:nouveau|nova)/,
+      /driver in use: (?:nouveau|nova)/,
+      /configuration: driver=nouveau/,
+      /nouveau [\da-f:.]{12}: NVIDIA [A-Z]{2}\w{2,4} \(/,
+      /Initialized nouveau [\d.]{3,8} (?:\d{8} )?for/,
+      /Nouveau kernel driver is currently in use/,
+    ],
     explains: ["rm-init-failed"],
     message: "nouveau (or nova_core) claimed the GPU before the NVIDIA driver could.",
     fix: "Blacklist it and restart the qube with: qvm-gpu apply QUBE",
-  },
-  "driver-not-loaded": {
-    severity: "critical",
-    signs: [/couldn't communicate with the NVIDIA driver/],
-    explains: ["software-rendering"],
-    message: "The NVIDIA module is not loaded. That is normal in a qube with no GPU.",
-    fix: "Find out why with: qvm-gpu health QUBE",
+    cases: [
+      {
+        when: [/GPU [\da-f:.]{12} is already bound to (?:vfio|pciback|pci-stub)/],
+        message: "The GPU is held for passthrough on this system, so the NVIDIA driver cannot have it here.",
+        fix: "The NVIDIA driver belongs in the qube that gets the GPU, not on the host. Set that up with: qvm-gpu apply QUBE",
+      },
+    ],
   },
 } satisfies Record<string, Cause>;

@@ -1,48 +1,61 @@
 import type { Cause } from "../cause.ts";
 
-/** What stops apt and dnf. */
+/** Why apt or dnf does not install a package that it has. */
 export const packagesCauses = {
-  "no-space": {
-    severity: "critical",
-    signs: [
-      /No space left on device/,
-      /more space (?:needed )?on the \S{1,40} filesystem/,
-      /You don't have enough free space in/,
-    ],
-    explains: ["build-failed"],
-    message: "The root volume or /tmp is full.",
-    fix: "Grow the volume with qvm-volume extend QUBE:root 30G, then run: qvm-gpu apply QUBE",
-  },
   "package-lock": {
     severity: "critical",
-    signs: [/Could not get lock/],
-    message: "Another package manager is running.",
+    signs: [
+      /Could not get lock \/(?![^\n]{0,80}Permission denied)/,
+      /Unable to (?:acquire the dpkg frontend lock|lock the administration directory) \S{1,60} is another process/,
+      /dpkg (?:frontend|database|status database) (?:lock )?(?:is|was) locked by/,
+      /Waiting for process with pid \d{1,8} to finish/,
+      /Waiting for a lock on the system repository/,
+      /Failed to obtain (?:rpm transaction lock|the transaction lock|lock ')/,
+      /can't create transaction lock on \S{1,80} \(Resource temporarily unavailable/,
+      /Another app is currently holding the (?:yum|dnf) lock/,
+      /(?:metadata|rpmdb|download) already locked by \d/,
+    ],
+    // It waited, and got its turn.
+    unless: [
+      /Waiting for cache lock:[^\n]{0,160}\n(?:Reading package lists|Hit:|Get:)/,
+      /Waiting for process with pid \d{1,8} to finish\. (?:Last metadata|Dependencies resolved|Running transaction)/,
+    ],
+    message: "Another package manager is running in the qube.",
     fix: "Let it finish, and never delete the lock. Then run: qvm-gpu apply QUBE",
-  },
-  "repo-key-rejected": {
-    severity: "critical",
-    signs: [/SHA1 is not considered secure/, /NO_PUBKEY/, /Release' is not signed/],
-    explains: ["repo-unreachable"],
-    message: "A repository's signature is not accepted.",
-    fix: "Use the repository and key made for this release. Never switch the check off.",
-  },
-  "repo-unreachable": {
-    severity: "critical",
-    signs: [/Failed to download metadata/, /Curl error \(/, /[EW]: Failed to fetch/],
-    explains: ["package-not-found"],
-    message: "A package repository cannot be reached.",
-    fix: "Check that the netvm or the updates proxy is running and online, then run: qvm-gpu apply QUBE",
-  },
-  "package-not-found": {
-    severity: "critical",
-    signs: [/Unable to locate package/, /has no installation candidate/, /No match for argument/],
-    message: "No enabled repository has the package.",
-    fix: "Check the names under `packages` and `extra_packages`, then run: qvm-gpu apply QUBE",
   },
   "package-conflict": {
     severity: "critical",
-    signs: [/conflicts with \S{1,80} provided by/, /Obsoleted By: grubby-dummy/, /unmet dependencies/],
-    message: "The packages conflict.",
-    fix: "Keep one branch of the driver, from one source. Then run: qvm-gpu apply QUBE",
+    signs: [
+      /conflicts with [^\n]{1,100} provided by/,
+      /conflicts with file from package/,
+      /conflicts between attempted installs of/,
+      /Error: \S{1,100} conflicts with \S/,
+      /cannot install both \S{1,100} (?:from \S{1,60} )?and/,
+      /but none of the providers can be installed/,
+      /nothing provides [^\n]{1,140} needed by/,
+      /^(?:Problem(?: \d{1,2})?:|-) conflicting requests/,
+      /Obsoleted By: grubby-dummy/,
+      /grubby-dummy\S{0,40} (?:from \S{1,60} )?(?:obsoletes|conflicts)/,
+      /(?:have unmet dependencies|Unmet dependencies\. Try)/,
+      /you have held broken packages/,
+      /Unable to satisfy dependencies\. Reached two conflicting/,
+      /trying to overwrite (?:shared )?'\S{1,200}', which is (?:also in|different from)/,
+      /conflicting packages - not installing/,
+    ],
+    message: "The packages conflict, usually because they come from two branches or two sources of the driver.",
+    fix: "Keep one branch from one source: remove the other's packages in the qube. Then run: qvm-gpu apply QUBE",
+    cases: [
+      {
+        when: [/(?:Obsoleted By:|conflicts|obsoletes|package|both).{0,100}grubby-dummy/],
+        message: "The driver needs grubby, and Qubes' grubby-dummy is in its way.",
+        fix: "Remove grubby-dummy and keep it out with: qvm-gpu apply QUBE",
+      },
+    ],
+  },
+  "package-interrupted": {
+    severity: "critical",
+    signs: [/dpkg was interrupted, you must manually run/, /Sub-process \/usr\/bin\/dpkg exited unexpectedly/],
+    message: "dpkg was stopped in the middle of an install.",
+    fix: "Finish the install with: qvm-gpu apply QUBE",
   },
 } satisfies Record<string, Cause>;

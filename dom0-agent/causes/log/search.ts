@@ -1,0 +1,58 @@
+import type { Passage } from "./passage.ts";
+
+const MAX_QUOTED_LINES = 4;
+const MAX_QUOTED_LENGTH = 300;
+
+/** A line that a pattern matched. A later line has a greater `place`. */
+export interface Quotation {
+  place: number;
+  line: string;
+}
+
+/**
+ * Gives a function that quotes the first matches of a pattern which start in the middle passage. Its neighbours are
+ * there for a sentence that runs on, and for what a pattern asks of the lines around it.
+ */
+export function searcher(before: Passage, middle: Passage, after: Passage, firstPlace: number) {
+  const bare = before.bare + middle.bare + after.bare;
+  const shownLines = (before.shown + middle.shown + after.shown).split("\n");
+  const bareLines = bare.split("\n");
+  // A terminal wraps in the middle of a word, so the text is also searched with its line breaks taken out.
+  const views = ["\n", ""].map((joint) => {
+    const from = before.bare.replaceAll("\n", joint).length;
+    return { joint, text: bareLines.join(joint), from, to: from + middle.bare.replaceAll("\n", joint).length };
+  });
+
+  function quote(start: number, end: number, joint: string): Quotation[] {
+    const quoted: Quotation[] = [];
+    for (let row = 0, at = 0; at < end && quoted.length < MAX_QUOTED_LINES; row++) {
+      const [words = "", shown = ""] = [bareLines[row], shownLines[row]];
+      if (words && at + words.length > start) {
+        const line = shown.length > MAX_QUOTED_LENGTH ? around(words, start - at) : shown;
+        quoted.push({ place: firstPlace + row, line: line.trim() });
+      }
+      at += words.length + joint.length;
+    }
+    return quoted;
+  }
+
+  return (pattern: RegExp, most: number): Quotation[][] => {
+    for (const { joint, text, from, to } of views) {
+      const matches: Quotation[][] = [];
+      pattern.lastIndex = from;
+      while (matches.length < most) {
+        const match = pattern.exec(text);
+        if (!match || match.index >= to) break;
+        matches.push(quote(match.index, pattern.lastIndex, joint));
+      }
+      if (matches.length > 0) return matches;
+    }
+    return [];
+  };
+}
+
+function around(line: string, at: number): string {
+  const start = Math.max(0, Math.min(at - MAX_QUOTED_LENGTH / 3, line.length - MAX_QUOTED_LENGTH));
+  // The cut may fall inside a surrogate pair.
+  return line.slice(start, start + MAX_QUOTED_LENGTH).replace(/\p{Cs}/gu, "");
+}

@@ -1,0 +1,41 @@
+import type { Cause } from "../cause.ts";
+
+/** What only says that something else went wrong. Each is reported on its own when the log shows no reason. */
+export const symptomCauses = {
+  "driver-not-loaded": {
+    severity: "critical",
+    signs: [
+      /(?:couldn't|could not|couldnt) communicate with the NVIDIA driver/,
+      /NVIDIA-SMI has failed because/,
+      /NVIDIA driver is not loaded/,
+      /(?:NVML|nvml error|init\w{0,8}): Driver Not Loaded/,
+      /NVML_?ERROR_?DRIVER_?NOT_?LOADED/,
+      /Found no NVIDIA driver on your system/,
+      /No NVIDIA (?:GPU|graphics adapter) found[.!]/,
+      /NVIDIA probe routine failed for/,
+      /None of the NVIDIA (?:devices|graphics adapters) were initialized/,
+      /(?:could not|Failed to) insert (?:module )?'nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))/,
+      /Failed to (?:initialize|load) the NVIDIA kernel module/,
+      /Unable to load the (?:kernel module 'nvidia\.ko'|'nvidia-drm' kernel module)/,
+      /Failed to query NVIDIA devices/,
+      /kernel driver does not appear to be running on this host/,
+    ],
+    explains: ["cuda-too-new", "software-rendering"],
+    message: "The NVIDIA module is not loaded. That is normal in a qube with no GPU, such as a template.",
+    fix: "Find the reason with qvm-gpu health QUBE, or give the qube's whole kernel log (sudo dmesg) to qvm-gpu explain.",
+  },
+  "domain-not-created": {
+    severity: "critical",
+    signs: [/libxenlight failed to create new.domain/],
+    message: "Xen could not create the qube, and this log does not say why.",
+    fix: "Look for the reason with: sudo qvm-gpu explain /var/log/libvirt/libxl/libxl-driver.log",
+  },
+  "qrexec-timeout": {
+    severity: "critical",
+    signs: [/Cannot connect to (?:'\S{1,31}' )?qrexec agent for \d/, /Cannot execute qrexec-daemon/],
+    message: "The qube did not answer in time: its boot was slow, or failed.",
+    fix:
+      "Look for the reason with qvm-gpu explain /var/log/xen/console/guest-QUBE.log. If it was only slow, " +
+      "qvm-gpu apply QUBE raises qrexec_timeout.",
+  },
+} satisfies Record<string, Cause>;
