@@ -1,0 +1,70 @@
+import { buildFailure } from "../../jobs/builders.ts";
+import { attempt, eachLine, LOCK_WAIT_MS, lockFailure, whenUnlocked } from "../../jobs/perform.ts";
+import { enterStage } from "../../jobs/progress.ts";
+import { SECOND, succeeded } from "../../system/tools.ts";
+import { parseAptStatus, parseFailedBuild } from "./apt-output.ts";
+import { showingBuild } from "./build-progress.ts";
+
+/** A configuration file that the user changed is kept, and nothing is asked. */
+export const KEEP_CONFIGURATION = ["--force-confdef", "--force-confold"];
+
+const OPTIONS = [
+  "APT::Status-Fd=3",
+  `DPkg::Lock::Timeout=${LOCK_WAIT_MS / SECOND}`,
+  "Dpkg::Use-Pty=0",
+  ...KEEP_CONFIGURATION.map((option) => `Dpkg::Options::=${option}`),
+];
+
+const WAITING = "Waiting for cache lock";
+
+let isRefreshed = false;
+const newSourceLists = new Set<string>();
+
+export async function apt(args: string[], options: string[] = []): Promise<void> {
+  const command = ["-y", ...[...OPTIONS, ...options].flatMap((option) => ["-o", option]), ...args];
+  const isUpdate = args[0] === "update";
+  enterStage(isUpdate ? "refreshing" : "working");
+  // apt waits for dpkg's lock by itself, but not for that of its lists or its downloads.
+  const isLocked = (output: string) => /^E: Could not get lock/m.test(output) && !output.includes(WAITING);
+  const outcome = await whenUnlocked(isLocked, () =>
+    showingBuild(() => attempt("apt-get", command, { onLine, watchStatus: eachLine(statusReader(isUpdate)) })),
+  );
+  if (outcome.code === 0) return;
+  if (/^E: Unable to acquire the dpkg frontend lock/m.test(outcome.output)) throw lockFailure(outcome);
+  const build = parseFailedBuild(outcome.output);
+  if (build) throw buildFailure(build.log, build.lines);
+  succeeded("apt-get", outcome);
+}
+
+/** For a command that downloads. The lists are refreshed once in a call, and a new source's alone after that. */
+export async function aptFetching(args: string[]): Promise<void> {
+  // Without this option, an update from a mirror that is down succeeds.
+  const update = ["update", "--error-on=any"];
+  if (!isRefreshed) await apt(update);
+  for (const list of isRefreshed ? newSourceLists : []) {
+    await apt(update, [`Dir::Etc::SourceList=${list}`, "Dir::Etc::SourceParts=-", "APT::Get::List-Cleanup=0"]);
+  }
+  isRefreshed = true;
+  newSourceLists.clear();
+  await apt(args);
+}
+
+export function noteNewSourceList(path: string): void {
+  newSourceLists.add(path);
+}
+
+function onLine(line: string): void {
+  if (line.startsWith(WAITING)) enterStage("waiting-for-lock");
+  if (line.startsWith("Building initial module")) enterStage("building");
+}
+
+/** apt's percentage sometimes steps back. Ours does not. */
+function statusReader(isUpdate: boolean): (line: string) => void {
+  const reached = { downloading: 0, installing: 0 };
+  return (line) => {
+    const status = parseAptStatus(line);
+    if (!status) return;
+    reached[status.stage] = Math.max(reached[status.stage], status.percent);
+    enterStage(isUpdate ? "refreshing" : status.stage, reached[status.stage]);
+  };
+}

@@ -1,0 +1,62 @@
+import { exists } from "../../system/files.ts";
+import { osRelease } from "../../system/os-release.ts";
+import type { Distro } from "../distro.ts";
+import { apt, aptFetching } from "./apt.ts";
+import { buildModule, withoutBuilds } from "./dkms.ts";
+import { canRemove, dpkgPackages, isInstalled, isModuleSource, missingFrom } from "./dpkg.ts";
+import { driver } from "./driver.ts";
+import { packagesSound } from "./packages-sound.ts";
+import { containersRepo, driverRepo, repos } from "./repos.ts";
+import { xorg } from "./xorg.ts";
+
+const initramfs = (kernel: string) => `/boot/initrd.img-${kernel}`;
+
+export const debian: Distro = {
+  installedNames: async () => (await dpkgPackages()).filter(isInstalled).map(({ name }) => name),
+  missing: async (names) => missingFrom(await dpkgPackages(), names),
+  install,
+  reinstall: (names) => aptFetching(["install", "--reinstall", ...names]),
+  upgrade,
+  canRemove,
+  remove: (names) => apt(["remove", ...names]),
+
+  packagesSound,
+  repos,
+  driverRepo,
+  containersRepo,
+  driver,
+  xorg,
+  buildModule,
+
+  boot: {
+    grubFolder: "/boot/grub",
+    grubSettings: "/etc/default/grub.d/60-qvm-gpu.cfg",
+    initramfs,
+    makeInitramfs: (kernel) => ["update-initramfs", [exists(initramfs(kernel)) ? "-u" : "-c", "-k", kernel]],
+    makeGrubConfig: ["update-grub", []],
+    installGrub: ["grub-install", ["/dev/xvda"]],
+  },
+
+  packages: {
+    headers: (kernel) => `linux-headers-${kernel}`,
+    boot: ["linux-image-amd64", "initramfs-tools", "grub-pc"],
+    desktop: ["lightdm", "lightdm-gtk-greeter", "xserver-xorg-input-libinput", "xfce4"],
+    engine: (engine) => {
+      if (engine === "podman") return ["podman"];
+      return osRelease().release === "12" ? ["docker.io"] : ["docker.io", "docker-cli"];
+    },
+    gpg: "gpg",
+    firmware: /^firmware-nvidia-.*gsp/,
+  },
+};
+
+/** apt also configures what an earlier run left over, and would start a failed build again. */
+async function install(names: string[]): Promise<void> {
+  const hasFailedBuild = (await dpkgPackages()).some((one) => isModuleSource(one) && !isInstalled(one));
+  await withoutBuilds(hasFailedBuild, () => aptFetching(["install", ...names]));
+}
+
+/** The module that is there may be the flavour that cannot compile. The right one is built afterwards. */
+async function upgrade(): Promise<void> {
+  await withoutBuilds((await dpkgPackages()).some(isModuleSource), () => aptFetching(["dist-upgrade"]));
+}

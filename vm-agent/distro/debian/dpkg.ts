@@ -1,0 +1,46 @@
+import { outputOf, runTool } from "../../system/tools.ts";
+
+/** `status` is as in `dpkg -l`: the wish, the state, and R if the package must be reinstalled. */
+export type DpkgPackage = { name: string; architecture: string; status: string; version: string; provides: string[] };
+
+const FIELDS = ["Package", "Architecture", "db:Status-Abbrev", "Version", "Provides"];
+
+/** Every package of which more than configuration files is there. */
+export async function dpkgPackages(): Promise<DpkgPackage[]> {
+  const format = `${FIELDS.map((field) => `\${${field}}`).join("\\t")}\\n`;
+  return parseDpkgQuery(await outputOf("dpkg-query", ["-W", "-f", format]));
+}
+
+export function parseDpkgQuery(output: string): DpkgPackage[] {
+  return output.split("\n").flatMap((line) => {
+    const [name = "", architecture = "", status = "", version = "", provided = ""] = line.split("\t");
+    const provides = provided.split(",").flatMap((one) => one.trim().split(" ")[0] || []);
+    return /^.[^nc]/.test(status) ? [{ name, architecture, status: status.trim(), version, provides }] : [];
+  });
+}
+
+export function isInstalled({ status }: DpkgPackage): boolean {
+  return /^.i$/.test(status);
+}
+
+export function isModuleSource({ name }: DpkgPackage): boolean {
+  return /^nvidia-.*dkms$/.test(name);
+}
+
+/** A name may be NAME:ARCHITECTURE=VERSION, as for apt. */
+export function missingFrom(packages: DpkgPackage[], names: string[]): string[] {
+  const installed = packages.filter(isInstalled);
+  return names.filter((wanted) => {
+    const [, name = "", architecture, version] = wanted.match(/^([^:=]*)(?::([^=]*))?(?:=(.*))?$/) ?? [];
+    return !installed.some(
+      (one) =>
+        (one.name === name || one.provides.includes(name)) &&
+        [architecture ?? "amd64", "all"].includes(one.architecture) &&
+        (version ?? one.version) === one.version,
+    );
+  });
+}
+
+export async function canRemove(names: string[]): Promise<boolean> {
+  return (await runTool("dpkg", ["--dry-run", "--remove", ...names])).code === 0;
+}

@@ -1,0 +1,50 @@
+import type { Goal } from "../../actions/goal.ts";
+import { waitForBuilders } from "../../jobs/builders.ts";
+import { attempt, whenUnlocked } from "../../jobs/perform.ts";
+import { enterStage } from "../../jobs/progress.ts";
+import { listFolder } from "../../system/files.ts";
+import { aptFetching, KEEP_CONFIGURATION } from "./apt.ts";
+import { areBuildsPaused, withoutBuilds } from "./dkms.ts";
+import { type DpkgPackage, dpkgPackages, isInstalled, isModuleSource } from "./dpkg.ts";
+
+export const packagesSound: Goal = {
+  async holds() {
+    if (wasInterrupted() || areBuildsPaused()) return false;
+    const left = await unfinished();
+    return left.length === 0 || isOnlyFailedBuild(left);
+  },
+
+  async make() {
+    await waitForBuilders();
+    const isDriverInvolved = (await unfinished()).some(({ name }) => name.includes("nvidia"));
+    await withoutBuilds(isDriverInvolved, repair);
+  },
+};
+
+async function repair(): Promise<void> {
+  enterStage("installing");
+  // It fails for packages whose dependencies were never unpacked. apt fetches those next.
+  await whenUnlocked(
+    (output) => /lock was locked by|is locked by/.test(output),
+    () => attempt("dpkg", [...KEEP_CONFIGURATION, "--configure", "-a"]),
+  );
+  if ((await unfinished()).length === 0) return;
+  await aptFetching(["install", "--fix-broken"]);
+  const damaged = (await unfinished()).map(({ name }) => name);
+  if (damaged.length > 0) await aptFetching(["install", "--reinstall", ...damaged]);
+}
+
+/** apt refuses to run until dpkg has read this journal back in. */
+function wasInterrupted(): boolean {
+  return listFolder("/var/lib/dpkg/updates").some((file) => /^\d+$/.test(file));
+}
+
+async function unfinished(): Promise<DpkgPackage[]> {
+  return (await dpkgPackages()).filter((one) => !isInstalled(one));
+}
+
+/** The driver's install mends that, by another flavour or another try. */
+function isOnlyFailedBuild(left: DpkgPackage[]): boolean {
+  const hasFailed = left.some((one) => isModuleSource(one) && one.status === "iF");
+  return hasFailed && left.every(({ status }) => ["iF", "iU"].includes(status));
+}

@@ -1,0 +1,69 @@
+import type { GoalArgs } from "../../protocol/actions.ts";
+import type { Engine, Flavour } from "../../protocol/values.ts";
+import type { Goal } from "../actions/goal.ts";
+
+export type Command = [tool: string, args: string[]];
+export type DriverPackages = Omit<GoalArgs<"driver">, "extra">;
+
+/** All that differs between distributions. */
+export type Distro = {
+  installedNames(): Promise<string[]>;
+  /** Those of the names that no installed package bears or provides. */
+  missing(names: string[]): Promise<string[]>;
+  install(names: string[]): Promise<void>;
+  reinstall(names: string[]): Promise<void>;
+  upgrade(): Promise<void>;
+  /** Whether no other package needs any of them. */
+  canRemove(names: string[]): Promise<boolean>;
+  remove(names: string[]): Promise<void>;
+
+  packagesSound: Goal;
+  repos: Goal;
+  /** NVIDIA's driver repository, where the distribution can use it. */
+  driverRepo?: () => Repository;
+  containersRepo: Repository;
+  /** The packages and their flavour, without headers or the user's extras. */
+  driver: Goal<DriverPackages>;
+  xorg: Goal;
+
+  buildModule(kernel: string, flavour: Flavour | null): Promise<void>;
+  /** The version that a build would give, where a module of an older one can stay behind. */
+  sourceVersion?: () => string | undefined;
+
+  boot: {
+    grubFolder: string;
+    /** Where a line may add to GRUB_CMDLINE_LINUX. */
+    grubSettings: string;
+    initramfs(kernel: string): string;
+    makeInitramfs(kernel: string): Command;
+    makeGrubConfig: Command;
+    installGrub: Command;
+  };
+
+  packages: {
+    headers(kernel: string): string;
+    boot: string[];
+    desktop: string[];
+    engine(engine: Engine): string[];
+    gpg: string;
+    firmware: RegExp;
+  };
+};
+
+/** A third party's repository. Its key is used only if it has this fingerprint. */
+export type Repository = {
+  key: { url: string; fingerprint: string; path: string };
+  /** By path. The one that switches the repository on comes last. */
+  files: Record<string, string>;
+  /** Whether the qube has it already, by whatever file. */
+  isKnown(): boolean;
+  /** Called when its files were written. */
+  added(): void;
+};
+
+export const CONTAINERS_URL = "https://nvidia.github.io/libnvidia-container";
+
+export const CONTAINERS_KEY = {
+  url: `${CONTAINERS_URL}/gpgkey`,
+  fingerprint: "C95B321B61E88C1809C4F759DDCAE044F796ECB0",
+};

@@ -1,0 +1,49 @@
+import type { Distro } from "../distro.ts";
+import { buildModule, sourceVersion } from "./akmods.ts";
+import { dnf, dnfFetching } from "./dnf.ts";
+import { driver } from "./driver.ts";
+import { packagesSound } from "./packages-sound.ts";
+import { containersRepo, repos } from "./repos.ts";
+import { canRemove, missing, rpmPackages } from "./rpm.ts";
+import { xorg } from "./xorg.ts";
+
+const initramfs = (kernel: string) => `/boot/initramfs-${kernel}.img`;
+
+export const fedora: Distro = {
+  installedNames: async () => (await rpmPackages()).map(({ name }) => name),
+  missing,
+  install: (names) => dnfFetching(["install", ...names]),
+  reinstall: (names) => dnfFetching(["reinstall", ...names]),
+  upgrade: () => dnfFetching(["upgrade"]),
+  canRemove,
+  remove: (names) => dnf(["remove", "--setopt=clean_requirements_on_remove=False", ...names]),
+
+  packagesSound,
+  repos,
+  containersRepo,
+  driver,
+  xorg,
+  buildModule,
+  sourceVersion,
+
+  boot: {
+    grubFolder: "/boot/grub2",
+    grubSettings: "/etc/default/grub",
+    initramfs,
+    makeInitramfs: (kernel) => ["dracut", ["--force", initramfs(kernel), kernel]],
+    makeGrubConfig: ["grub2-mkconfig", ["-o", "/boot/grub2/grub.cfg"]],
+    installGrub: ["grub2-install", ["/dev/xvda"]],
+  },
+
+  packages: {
+    headers: (kernel) => `kernel-devel-${kernel}`,
+    boot: ["kernel", "dracut", "grub2-pc", "grub2-tools"],
+    desktop: [
+      ...["lightdm", "lightdm-gtk", "xorg-x11-drv-libinput"],
+      ...["xfce4-session", "xfwm4", "xfce4-panel", "xfdesktop", "xfce4-settings"],
+    ],
+    engine: (engine) => [engine === "docker" ? "moby-engine" : "podman"],
+    gpg: "gnupg2",
+    firmware: /^xorg-x11-drv-nvidia(-\d+xx)?$/,
+  },
+};

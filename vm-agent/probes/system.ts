@@ -1,0 +1,24 @@
+import type { ProbeResult } from "../../protocol/probes.ts";
+import { exists } from "../system/files.ts";
+import { hasHeaders, isOnOwnKernel, nextKernel, runningKernel } from "../system/kernels.ts";
+import { osRelease } from "../system/os-release.ts";
+import { outputOf } from "../system/tools.ts";
+
+export const NVIDIA_XORG_CONF = "/usr/share/X11/xorg.conf.d/nvidia.conf";
+
+export async function system(): Promise<ProbeResult<"system">> {
+  const { distribution, release } = osRelease();
+  const next = nextKernel();
+  const free = await outputOf("df", ["-B1", "--output=avail", "/"]);
+  return {
+    distribution,
+    release,
+    keepsRoot: exists("/run/qubes/persistent-full"),
+    runningKernel: runningKernel(),
+    onOwnKernel: isOnOwnKernel(),
+    nextKernel: next ?? null,
+    nextKernelHasHeaders: next !== undefined && hasHeaders(next),
+    rootFreeBytes: Number(free.match(/^ *(\d{1,15})$/m)?.[1] ?? 0),
+    hasNvidiaXorgConf: exists(NVIDIA_XORG_CONF),
+  };
+}
