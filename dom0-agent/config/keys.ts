@@ -3,7 +3,7 @@ import { engine, flavour } from "../../protocol/values.ts";
 import { devices } from "./fields/devices.ts";
 import type { Field } from "./fields/field.ts";
 import { type Filled, isSpelling, record, rejectNotMap } from "./fields/record.ts";
-import { choice, flag, label, memory, menuItems, packages, qube, wholeNumber } from "./fields/scalars.ts";
+import { choice, flag, label, memory, menuItems, packages, qube, vcpus, wholeNumber } from "./fields/scalars.ts";
 import { steps } from "./fields/steps.ts";
 import type { Entry } from "./tree.ts";
 
@@ -18,7 +18,7 @@ const qubeKeys = (folder: string) =>
     source: [qube, "The template to make the qube from. Leave it out to adopt a qube that exists."],
     class: [qubeClass, "What to make from the source. Default: template."],
     label: [label, "The qube's label."],
-    vcpus: [wholeNumber(1, 4096, "Write a number such as 4."), "The number of virtual CPUs."],
+    vcpus: [vcpus, "The number of virtual CPUs."],
     memory: [memory, "Memory, in MiB or with a unit. Balancing is off, so the qube has all of it from its start."],
     devices: [devices, "The PCI functions to assign: all of each card's."],
     keep_devices: [flag, "False lends the qube its devices only to verify it. Default: true."],

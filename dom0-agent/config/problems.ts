@@ -6,7 +6,8 @@ export type Reject = (message: string, fix: string) => undefined;
 export interface Problems {
   /** Lines and columns count from 1. */
   at(line: number, column: number): Reject;
-  /** Throws all that was noted, in the order of the file. */
+  /** All that was noted, in the order of the file. */
+  failure(): Failure;
   throwIfAny(): void;
 }
 
@@ -16,22 +17,22 @@ const MAX_SHOWN = 100;
 export function collectProblems(path: string): Problems {
   // By message, since a default or an alias is read once for each qube that uses it.
   const noted = new Map<string, { line: number; column: number; fix: string }>();
+  function failure(): Failure {
+    const sorted = [...noted].sort(([, a], [, b]) => a.line - b.line || a.column - b.column);
+    const shown = sorted.slice(0, MAX_SHOWN).map(([message, { fix }]) => ({ message, fix }));
+    if (noted.size > MAX_SHOWN) {
+      shown.push({ message: `${path} has ${noted.size - MAX_SHOWN} more errors.`, fix: "Correct those above first." });
+    }
+    return new Failure(shown.map((particulars) => finding("config-invalid", particulars)));
+  }
   return {
     at: (line, column) => (message, fix) => {
       noted.set(`${path}:${line}:${column}: ${message}`, { line, column, fix });
       return undefined;
     },
+    failure,
     throwIfAny() {
-      if (noted.size === 0) return;
-      const sorted = [...noted].sort(([, a], [, b]) => a.line - b.line || a.column - b.column);
-      const shown = sorted.slice(0, MAX_SHOWN).map(([message, { fix }]) => ({ message, fix }));
-      if (noted.size > MAX_SHOWN) {
-        shown.push({
-          message: `${path} has ${noted.size - MAX_SHOWN} more errors.`,
-          fix: "Correct those above first.",
-        });
-      }
-      throw new Failure(shown.map((particulars) => finding("config-invalid", particulars)));
+      if (noted.size > 0) throw failure();
     },
   };
 }

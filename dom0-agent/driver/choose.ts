@@ -67,7 +67,7 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
       ...((wantsToolkit && offer.toolkit?.packages) || []),
       ...offer.essentials,
     ]);
-    const noToolkit = spec.cuda === "toolkit" && !offer.toolkit ? `; ${offer.origin} has no CUDA toolkit` : "";
+    const noToolkit = spec.cuda === "toolkit" && !offer.toolkit ? "; no CUDA toolkit is packaged for it" : "";
     return {
       packages,
       flavour: module.flavour,

@@ -26,7 +26,6 @@ export const GLXINFO: Record<string, string[]> = { debian: ["mesa-utils"], fedor
 
 const LATER = Number.POSITIVE_INFINITY;
 const DEBIAN_BASE = ["linux-headers-amd64", "firmware-misc-nonfree"];
-const DEBIAN_TOOLKIT = { packages: ["nvidia-cuda-dev", "nvidia-cuda-toolkit"], megabytes: 7100 };
 
 const debian = (release: number, branch: number): Offer => ({
   distribution: "debian",
@@ -38,11 +37,11 @@ const debian = (release: number, branch: number): Offer => ({
     { flavour: "proprietary", packages: ["nvidia-kernel-dkms"] },
     { flavour: "open", packages: ["nvidia-open-kernel-dkms"] },
   ],
-  defaults: [...DEBIAN_BASE, "nvidia-driver"],
+  defaults: [...DEBIAN_BASE, "nvidia-driver", "nvidia-vulkan-icd", "libnvidia-encode1"],
   essentials: ["nvidia-smi", "libcuda1", "nvidia-modprobe", "firmware-nvidia-gsp"],
   sign: /^nvidia-(driver(-full)?|(open-)?kernel-dkms)$/,
   megabytes: 1500,
-  toolkit: DEBIAN_TOOLKIT,
+  toolkit: { packages: ["nvidia-cuda-dev", "nvidia-cuda-toolkit"], megabytes: 7100 },
 });
 
 /** One package builds either flavour, so the agent pins the one that was chosen. */
@@ -75,7 +74,7 @@ export const OFFERS: Offer[] = [
     essentials: ["nvidia-tesla-470-smi", "libnvidia-tesla-470-cuda1", "nvidia-modprobe"],
     sign: /^nvidia-tesla-470-(driver|kernel-dkms)$/,
     megabytes: 1500,
-    toolkit: DEBIAN_TOOLKIT,
+    // Debian 12's toolkit would bring in the libcuda1 of driver 535, which has dropped these cards.
   },
   {
     distribution: "debian",

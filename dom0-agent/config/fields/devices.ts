@@ -54,4 +54,7 @@ const device: Field<DeviceSpec> = {
   },
 };
 
-export const devices = listOf(device, 256, ({ address }) => address);
+const MAX_DEVICES = 256;
+
+export const devices = listOf(device, MAX_DEVICES, ({ address }) => address);
+export const addresses = listOf(address, MAX_DEVICES, (each) => each);

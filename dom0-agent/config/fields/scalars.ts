@@ -72,6 +72,8 @@ export function wholeNumber(minimum: number, maximum: number, fix: string): Fiel
   });
 }
 
+export const vcpus = wholeNumber(1, 4096, "Write a number such as 4.");
+
 const MEMORY = /^(\d+(?:\.\d{1,2})?) ?(?:([MGTmgt])[Ii]?[Bb]?)?$/;
 const MEBIBYTES: Record<string, number> = { M: 1, G: 1024, T: 1024 * 1024 };
 /** What Qubes itself starts a qube with. */

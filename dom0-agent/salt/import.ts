@@ -1,0 +1,59 @@
+import { basename } from "node:path";
+import { failure } from "../causes/finding.ts";
+import { parseConfig } from "../config/load.ts";
+import { quoted } from "../config/problems.ts";
+import { qubeName } from "../config/spec.ts";
+import { configText } from "../config/write.ts";
+import { readSaltFile, STRANGER } from "./file.ts";
+import type { Harvest } from "./harvest.ts";
+import { takeCreated, takePackages } from "./pillar.ts";
+import { statesOf, takeStates } from "./top.ts";
+import { takeVariables } from "./variables.ts";
+
+/** Each costs one more reading of the files. */
+const MAX_QUBES = 200;
+
+/** Our config for a pillar or a map.jinja of the nvidia-driver formula, and what could not be carried over. */
+export function importSalt(path: string, topPath: string | undefined): { config: string; notes: string[] } {
+  const file = readSaltFile(path);
+  const top = topPath === undefined ? undefined : readSaltFile(topPath);
+  const harvest: Harvest = { qubes: new Map(), notes: new Set() };
+
+  const { tree, variables } = file.viewOf("dom0");
+  if (tree.kind === "empty") takeVariables(variables, harvest);
+  takeCreated(file, harvest);
+  if (top) for (const id of ["dom0", STRANGER]) statesOf(top, id, harvest);
+
+  // Reading the files as one qube sees them may bring up further names.
+  const done = new Set(["dom0", STRANGER]);
+  const pending = () =>
+    [...harvest.qubes.keys(), ...file.mentioned, ...(top?.mentioned ?? [])].find((id) => !done.has(id));
+  for (let name = pending(); name !== undefined; name = pending()) {
+    if (done.add(name).size > MAX_QUBES + 2) {
+      throw failure("config-invalid", {
+        message: `These files name more than ${MAX_QUBES} qubes.`,
+        fix: "Split them.",
+      });
+    }
+    if (!qubeName.safeParse(name).success) harvest.notes.add(`Left out ${quoted(name)}: no qube can have that name.`);
+    else {
+      takePackages(file, name, harvest);
+      if (top) takeStates(top, name, harvest);
+    }
+  }
+  file.problems.throwIfAny();
+  top?.problems.throwIfAny();
+
+  if (harvest.qubes.size === 0) {
+    throw failure("config-invalid", {
+      message: `${path} names no qube for the nvidia-driver formula.`,
+      fix: "Name the formula's pillar or its map.jinja. If only the top file names the qubes, add: --top FILE",
+      evidence: [...harvest.notes].slice(0, 10),
+    });
+  }
+  if (!top) harvest.notes.add("prime and zero_swap are set in the top file. To take them too, add: --top FILE");
+  const drafts = [...harvest.qubes].map(([name, settings]) => ({ name, settings }));
+  const config = configText([`Imported from ${basename(path)} by qvm-gpu.`], drafts);
+  parseConfig(config, `the config for ${path}`);
+  return { config, notes: [...harvest.notes] };
+}

@@ -1,0 +1,54 @@
+/** Before the pillar, the set-up made standalones and kept its settings in Jinja variables: map.jinja, default.jinja. */
+import { quoted } from "../config/problems.ts";
+import type { Entry, Node } from "../config/tree.ts";
+import { type Harvest, pick } from "./harvest.ts";
+import { addQube } from "./new-qube.ts";
+
+const KEYS = [
+  "standalone_name",
+  "standalone_label",
+  "standalone_memory",
+  "standalone_cpus",
+  "standalone_vcpus",
+  "template_name",
+  "template_orig_name",
+  "devices",
+] as const;
+
+/** Those states wrote it into every qube. */
+const MENU = ["qubes-run-terminal.desktop"];
+
+export function takeVariables(variables: Map<string, Node>, harvest: Harvest): void {
+  const unused = new Set(variables.keys());
+  for (const [variable, value] of variables) {
+    const entries = value.kind === "map" ? value.entries.flatMap(flattened) : [];
+    if (!entries.some(({ key }) => key.startsWith("standalone"))) continue;
+    const found = pick(entries, KEYS, `in ${variable}`, harvest);
+    unused.delete(variable);
+    if (!found.devices) unused.delete("devices");
+    if (found.template_orig_name) {
+      harvest.notes.add(`Left out the template in ${variable}: qvm-gpu prepares a standalone of a minimal one itself.`);
+    }
+    const nodes = {
+      name: found.standalone_name,
+      source: found.template_orig_name ?? found.template_name,
+      label: found.standalone_label,
+      vcpus: found.standalone_cpus ?? found.standalone_vcpus,
+      memory: found.standalone_memory,
+      devices: found.devices ?? variables.get("devices"),
+    };
+    addQube(nodes, value, harvest, { class: "standalone", menuItems: MENU });
+  }
+  for (const name of unused) {
+    const value = variables.get(name);
+    const keys = value?.kind === "map" ? ` (${value.entries.map(({ key }) => quoted(key)).join(", ")})` : "";
+    const why = name === "paths" ? "qvm-gpu knows each distribution's paths" : "it is no setting of a qube";
+    harvest.notes.add(`Left out the variable ${name}${keys}: ${why}.`);
+  }
+}
+
+/** {'standalone': {'name': …}} says the same as {'standalone_name': …}. */
+function flattened(entry: Entry): Entry[] {
+  if (entry.value.kind !== "map") return [entry];
+  return entry.value.entries.map((inner) => ({ ...inner, key: `${entry.key}_${inner.key}` }));
+}
