@@ -5,6 +5,7 @@ import { computeCauses } from "./table/compute.ts";
 import { displayCauses } from "./table/display.ts";
 import { driverCauses } from "./table/driver.ts";
 import { healthCauses } from "./table/health.ts";
+import { logCauses } from "./table/log.ts";
 import { moduleCauses } from "./table/module.ts";
 import { packagesCauses } from "./table/packages.ts";
 import { repositoryCauses } from "./table/repository.ts";
@@ -32,6 +33,7 @@ export const causes = {
   ...symptomCauses,
   ...healthCauses,
   ...runCauses,
+  ...logCauses,
 };
 
 export type CauseCode = keyof typeof causes;

@@ -1,13 +1,13 @@
-/** Turns a log's bytes into text as they come. Windows and PowerShell save UTF-16, with or without a mark. */
+/** Turns a log's bytes into text as they come. PowerShell saves UTF-16. */
 export async function* decode(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
   const { start, whole } = await peek(bytes);
-  if (PACKED.some((magic) => start.toString("hex").startsWith(magic))) {
-    throw new Error("it is compressed or binary, not text");
-  }
+  if (PACKED.some((magic) => start.toString("hex").startsWith(magic))) throw new NotText();
   const decoder = new TextDecoder(encodingOf(start));
   for await (const chunk of whole) yield decoder.decode(chunk, { stream: true });
   yield decoder.decode();
 }
+
+export class NotText extends Error {}
 
 /** gzip, xz, zstd, bzip2, zip, a journal file, PNG and JPEG: to find nothing in these would be a false comfort. */
 const PACKED = ["1f8b", "fd377a585a", "28b52ffd", "425a6839", "504b0304", "4c504b5348485248", "89504e47", "ffd8ff"];

@@ -6,8 +6,8 @@ export interface Passage {
   bare: string;
 }
 
-/** Also as `cat -v`, syslog and JSON spell them out. */
-const COLOURS = /(?:\p{Cc}(?<![\t\n\r])|\^\[|#033|\\(?:e|033|x1b|u001b))\[[\d;?]{0,24}[A-Za-z]/gu;
+/** Also as `cat -v`, syslog, JSON and Xen's console log spell them out. */
+const COLOURS = /(?:\p{Cc}(?<![\t\n\r])|\^\[|#033|\\(?:e|033|x1b|u001b))\[[\d;?]{0,24}[A-Za-z]|\.\[[\d;]{0,12}[mHJK]/gu;
 const LINE_BREAKS = /\r\n?|[\v\f\u0085\u2028\u2029]/g;
 const UNPRINTABLE = /[^\P{C}\t\n]/gu;
 

@@ -46,8 +46,12 @@ export const buildCauses = {
   "build-failed": {
     severity: "critical",
     signs: [
-      ...[/Bad return status for module build/, /Building rpms failed/].map(unlessAnotherModuleFollows),
+      ...[/Bad return status for module build/, /Building rpms failed/, /akmodsbuild: error: Bad exit status from/].map(
+        unlessAnotherModuleFollows,
+      ),
       /Consult \/var\/lib\/dkms\/nvidia\S{1,60}\/make\.log/,
+      /Failed build dependencies:.{1,400}? is needed by nvidia/,
+      /error processing package nvidia[\w-]{0,30}-dkms[\w-]{0,12} \(--configure\): .{0,140}?exit status 10/,
       /Building and installing nvidia\S{0,20}-kmod:? \[ ?FAILED/,
       /\/akmods\/nvidia\S{1,140}\.failed\.log/,
       /Build of \S{0,40}nvidia\S{0,30} failed for/,

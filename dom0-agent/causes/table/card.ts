@@ -6,11 +6,11 @@ export const cardCauses = {
     severity: "critical",
     signs: [
       /fallen off the bus/,
-      /Xid \([\w:.\s]{1,30}\): 79\b/,
+      /Xid \([\w:.\s]{1,30}\): 79(?!\d)/,
       /GPU is lost/,
       /GPU_IS_LOST/,
       /GPU lost from the bus/,
-      /Unable to determine the device handle for GPU[\da-f:.\s]{1,24}: Unknown Error/,
+      /Unable to (?:determine|detect) the device handle for GPU[\da-f:.\s]{1,24}: Unknown Error/,
       /nvidia [\da-f:.]{12}: (?:Unable to|can't) change power state from D3\w{0,4} to D0/,
       /NVIDIA Corporation [^\n]{1,100}\(rev ff\)/,
     ],

@@ -1,5 +1,10 @@
 import type { Cause } from "../cause.ts";
 
+/** How crun and runc begin to say that a file to mount is not there. */
+const MOUNT_FAILS =
+  /(?:(?<!\b(?:cp|mv|install): )cannot stat|failed to stat|error stat'ing file|error mounting|mount request: open) \S{0,100}/
+    .source;
+
 /** CUDA programs and containers. */
 export const computeCauses = {
   "cuda-too-new": {
@@ -9,6 +14,8 @@ export const computeCauses = {
       /CUDA driver version is insufficient/,
       /(?:cudaError|CUDA_ERROR_)Insufficient_?Driver/,
       /NVIDIA driver on your system is too old/,
+      /CUDA driver was found, but it is too old/,
+      /please update your driver to a newer version, or use an earlier cuda container/,
       /PTX was compiled with an unsupported toolchain/,
       /(?:cudaError|CUDA_ERROR_)UNSUPPORTED_?PTX_?VERSION/,
       /API call is not supported in the installed CUDA driver/,
@@ -22,9 +29,9 @@ export const computeCauses = {
   "cdi-spec-stale": {
     severity: "critical",
     signs: [
-      /(?:cannot stat|failed to stat|error mounting|mount request: open) '?\S{0,100}(?:nvidia|libcuda|libnv)[\w-]{0,30}\.so\.\d{3}\.\d/,
-      /(?:cannot stat|error mounting|mount request: open) '?\S{0,100}firmware\/nvidia\/\d{3}\./,
-      /(?:crun|runc): [^\n]{0,80}\/nix\/store\/\S{1,80}nvidia\S{1,100} No such file/,
+      new RegExp(`${MOUNT_FAILS}(?:nvidia|libcuda|libnv)[\\w-]{0,30}\\.so\\.\\d{1,3}\\.\\d`),
+      new RegExp(`${MOUNT_FAILS}firmware/nvidia/\\d{3}\\.`),
+      /crun: (?:cannot stat|error stat'ing file) \S{1,100}nvidia\S{0,100} No such file/,
       /failed to stat CDI host device '\/dev\/dri\//,
     ],
     explains: ["container-runtime-missing"],
@@ -38,9 +45,10 @@ export const computeCauses = {
       /could not select device driver with capabilities/,
       /unresolvable CDI devices (?!amd|intel)/,
       /failed to discover GPU vendor from CDI/,
+      /stat nvidia\.com\/gpu=\S{1,60} no such file/,
       /unknown (?:or invalid )?runtime (?:name:|specified) '?nvidia/,
       /no runtime for 'nvidia' is configured/,
-      /nvidia-container-(?:runtime|toolkit|cli)(?:-hook)?'?: (?:executable file not found|no such file or directory)/,
+      /nvidia-(?:container-(?:runtime|toolkit|cli)|ctk|cdi)(?:-hook)?'?: (?:executable file not found|no such file or directory)/,
       /Use the NVIDIA Container Toolkit to start this container with GPU support/,
     ],
     message: "The NVIDIA container toolkit is missing, or the container engine is not set up to use it.",

@@ -13,7 +13,7 @@ export const driverCauses = {
     severity: "critical",
     signs: [
       /through the NVIDIA [\w.-]{1,12} legacy/,
-      /NVIDIA [\d.]{3,12} NVIDIA driver will ignore/,
+      /The [\d.]{3,12} NVIDIA driver will ignore/,
       /ignoring the legacy GPU/,
       /The following unsupported devices are present in the machine/,
       /card is only supported (?:by the|up to the) (?:Tesla )?\d{3}/,
@@ -70,9 +70,9 @@ export const driverCauses = {
   },
   "gsp-firmware-missing": {
     severity: "critical",
-    // nouveau's files are named by chip, not by version, and gsp_log*.bin is optional.
+    // nouveau's files are named by chip, not by version, and gsp_log*.bin is optional. Error -2 is ENOENT.
     signs: [
-      /nvidia\/[\d.]{3,12}\/gsp(?!_log)\w{0,12}\.bin(?:\.\w{2,3})? (?:failed|\(-2\))/,
+      /nvidia\/[\d.]{3,12}\/gsp(?!_log)\w{0,12}\.bin(?:\.\w{2,3})? (?:failed(?! with error -(?!2\b)\d)|\(-2\))/,
       /RmFetchGspRmImages: No firmware image found/,
     ],
     explains: ["rm-init-failed"],

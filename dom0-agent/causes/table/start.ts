@@ -44,7 +44,7 @@ export const startCauses = {
   "not-enough-memory": {
     severity: "critical",
     signs: [
-      /(?:Not enough|insufficient) memory to start/,
+      /(?:Not enough|insufficient) memory to start (?:domain|qube|the qube|VM)/,
       /can't allocate low memory for domain/,
       /xc_dom_boot_mem_init failed/,
       /Could not allocate memory for HVM guest/,
