@@ -2,6 +2,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 import { failure } from "../causes/finding.ts";
+import { errorCode } from "../system-error.ts";
 
 export const MAX_TEXT_BYTES = 256 * 1024;
 
@@ -29,14 +30,18 @@ export function readBytes(path: string, maxBytes: number): Buffer | { why: strin
       count = readSync(file, buffer, length, buffer.length - length, null);
     }
   } catch (error) {
-    const { code, errno = 0, message } = error as NodeJS.ErrnoException;
-    const why = code === "EISDIR" ? "it is a folder" : (getSystemErrorMap().get(errno)?.[1] ?? message);
-    return { why, isAbsent: code === "ENOENT" };
+    return { why: systemReason(error), isAbsent: errorCode(error) === "ENOENT" };
   } finally {
     if (file !== undefined) closeSync(file);
   }
   if (length > maxBytes) return { why: `it is larger than the limit of ${maxBytes / 1024} KiB`, isAbsent: false };
   return buffer.subarray(0, length);
+}
+
+/** As in "permission denied". */
+export function systemReason(error: unknown): string {
+  const { code, errno = 0, message } = error as NodeJS.ErrnoException;
+  return code === "EISDIR" ? "it is a folder" : (getSystemErrorMap().get(errno)?.[1] ?? message);
 }
 
 /** Without a byte-order mark, UTF-16 shows by the zero byte of its first character, which is ASCII in these files. */

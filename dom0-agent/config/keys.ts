@@ -1,9 +1,20 @@
 /** The table of a config's keys. The reader and the JSON Schema are both made from it. */
-import { engine, flavour } from "../../protocol/values.ts";
+import { flavour } from "../../protocol/values.ts";
 import { devices } from "./fields/devices.ts";
 import type { Field } from "./fields/field.ts";
 import { type Filled, isSpelling, record, rejectNotMap } from "./fields/record.ts";
-import { choice, flag, label, memory, menuItems, packages, qube, vcpus, wholeNumber } from "./fields/scalars.ts";
+import {
+  choice,
+  containers,
+  flag,
+  label,
+  memory,
+  menuItems,
+  packages,
+  qube,
+  vcpus,
+  wholeNumber,
+} from "./fields/scalars.ts";
 import { steps } from "./fields/steps.ts";
 import type { Entry } from "./tree.ts";
 
@@ -32,7 +43,7 @@ const qubeKeys = (folder: string) =>
     prime: [flag, "Install nvrun, which runs a program on the GPU."],
     zero_swap: [flag, "Set vm.swappiness to 0 on every boot."],
     full_desktop: [flag, "Show the qube's own desktop instead of seamless windows."],
-    containers: [choice([...engine.options, false], { none: false }), "A container engine, with NVIDIA's toolkit."],
+    containers: [containers, "A container engine, with NVIDIA's toolkit."],
     steps: [steps(folder), "Your own files, packages and commands, in order."],
   }) as const;
 

@@ -1,6 +1,6 @@
-import { join } from "node:path";
+import { sysPath } from "../places.ts";
 
 /** The file that -c names, or else the default one. */
 export function configPath(file: string | undefined): string {
-  return file ?? join(process.env.QVM_GPU_SYSROOT || "/", "etc/qvm-gpu/config.yaml");
+  return file ?? sysPath("/etc/qvm-gpu/config.yaml");
 }

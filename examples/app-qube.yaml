@@ -1,0 +1,15 @@
+# The Qubes way: the driver is in a template, and an app qube keeps the GPU.
+version: 1
+defaults:
+  memory: 4000
+  devices: ["01:00.0", "01:00.1"]
+qubes:
+  debian-13-nv:
+    source: debian-13-xfce
+    keep_devices: false # so it can start for updates while the GPU is in use
+    prime: true
+  gpu:
+    source: debian-13-nv
+    class: app
+    label: purple
+    memory: 8G

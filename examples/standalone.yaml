@@ -1,0 +1,12 @@
+# A standalone made from a template. It has the driver and the GPU to itself.
+version: 1
+qubes:
+  fedora-40-nvidia:
+    source: fedora-40-xfce
+    class: standalone
+    label: yellow
+    vcpus: 4
+    memory: 4000
+    devices: ["01:00.0", "01:00.1"]
+    menu_items: [qubes-run-terminal.desktop]
+    extra_packages: [nvtop]
