@@ -4,7 +4,7 @@ export type Severity = "info" | "warning" | "critical";
  * One row of the table of causes. In `message` and `fix`, QUBE stands for the qube's name.
  *
  * Every pattern here is written for the program's own words: log/passage.ts has taken off timestamps, prefixes and
- * "NVRM:", and made all quotes ', and log/sign.ts lets it match in any case and across wrapped lines.
+ * "NVRM:", and made all quotes ', and log/search.ts lets it match in any case and across wrapped lines.
  */
 export interface Cause {
   severity: Severity;

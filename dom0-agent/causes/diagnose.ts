@@ -41,6 +41,7 @@ function conclude(matched: (pattern: RegExp) => Quotation[], qube?: string): Fin
 }
 
 function inOrder(quotations: Quotation[]): string[] {
-  const lines = quotations.toSorted((a, b) => a.place - b.place).map(({ line }) => line);
+  const oneForEachLine = new Map(quotations.map(({ place, line }) => [place, line]));
+  const lines = [...oneForEachLine].sort(([a], [b]) => a - b).map(([, line]) => line);
   return [...new Set(lines)].slice(0, MAX_EVIDENCE);
 }

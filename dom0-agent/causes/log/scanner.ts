@@ -1,28 +1,22 @@
+import { type Need, needOf, runsOf } from "./needs.ts";
 import { type Passage, passage } from "./passage.ts";
-import { type Quotation, searcher } from "./search.ts";
-import { compileSign, possibleSigns, type Sign } from "./sign.ts";
+import { forWrappedText, type Quotation, REACH, searcher } from "./search.ts";
 
 /** Three passages are all that is held of a log, however long it and its lines are. */
 export const PASSAGE_LENGTH = 16_384;
-/** No pattern looks further than this from where it matches. */
-const REACH = 2_000;
 const MATCHES_KEPT = 3;
 const NOTHING: Passage = { shown: "", bare: "" };
 
-interface Sought extends Sign {
-  matches: Quotation[][];
-}
-
 /** Searches a text that comes in pieces of any size, and keeps the first few matches of each pattern. */
 export class Scanner {
-  readonly #sought: Map<RegExp, Sought>;
+  readonly #matches: Map<RegExp, Quotation[][]>;
   #unread = "";
   #before = NOTHING;
   #middle = NOTHING;
   #passagesRead = 0;
 
   constructor(patterns: RegExp[]) {
-    this.#sought = new Map(patterns.map((pattern) => [pattern, { ...compileSign(pattern), matches: [] }]));
+    this.#matches = new Map(patterns.map((pattern) => [pattern, []]));
   }
 
   write(text: string): void {
@@ -38,18 +32,18 @@ export class Scanner {
   end(): (pattern: RegExp) => Quotation[] {
     this.#advance(passage(this.#unread));
     this.#advance(NOTHING);
-    return (pattern) => this.#sought.get(pattern)?.matches.flat() ?? [];
+    return (pattern) => this.#matches.get(pattern)?.flat() ?? [];
   }
 
   #advance(after: Passage): void {
     const [before, middle] = [this.#before, this.#middle];
-    const wanted = [...this.#sought.values()].filter(({ matches }) => matches.length < MATCHES_KEPT);
-    const possible = middle.bare ? possibleSigns(wanted, middle.bare + after.bare.slice(0, REACH)) : [];
-    if (possible.length > 0) {
-      const search = searcher(before, middle, after, this.#passagesRead * 3 * PASSAGE_LENGTH);
-      for (const { pattern, matches } of possible) {
-        matches.push(...search(pattern, MATCHES_KEPT - matches.length));
-      }
+    const runs = runsOf(middle.bare + after.bare.slice(0, REACH));
+    let search: ReturnType<typeof searcher> | undefined;
+    for (const [pattern, matches] of this.#matches) {
+      const { wrapped, mayMatch } = prepare(pattern);
+      if (matches.length === MATCHES_KEPT || !mayMatch(runs)) continue;
+      search ??= searcher(before, middle, after, this.#passagesRead * 3 * PASSAGE_LENGTH);
+      matches.push(...search(wrapped, MATCHES_KEPT - matches.length));
     }
     this.#passagesRead++;
     [this.#before, this.#middle] = [middle, after];
@@ -60,4 +54,13 @@ export class Scanner {
 function passageEnd(text: string): number {
   const ends = ["\n", "\r", " "].map((mark) => text.lastIndexOf(mark) + 1);
   return ends.find((end) => end > text.length / 2) ?? text.length;
+}
+
+/** A health check reads several short logs, and preparing the table takes longer than reading one. */
+const prepared = new WeakMap<RegExp, { wrapped: RegExp; mayMatch: Need }>();
+
+function prepare(pattern: RegExp) {
+  const ready = prepared.get(pattern) ?? { wrapped: forWrappedText(pattern), mayMatch: needOf(pattern) };
+  prepared.set(pattern, ready);
+  return ready;
 }

@@ -1,5 +1,7 @@
 import type { Passage } from "./passage.ts";
 
+/** No pattern reads further than this from where it starts to match. */
+export const REACH = 2_000;
 const MAX_QUOTED_LINES = 4;
 const MAX_QUOTED_LENGTH = 300;
 
@@ -20,7 +22,8 @@ export function searcher(before: Passage, middle: Passage, after: Passage, first
   // A terminal wraps in the middle of a word, so the text is also searched with its line breaks taken out.
   const views = ["\n", ""].map((joint) => {
     const from = before.bare.replaceAll("\n", joint).length;
-    return { joint, text: bareLines.join(joint), from, to: from + middle.bare.replaceAll("\n", joint).length };
+    const to = from + middle.bare.replaceAll("\n", joint).length;
+    return { joint, text: bareLines.join(joint).slice(0, to + REACH), from, to };
   });
 
   function quote(start: number, end: number, joint: string): Quotation[] {
@@ -28,7 +31,7 @@ export function searcher(before: Passage, middle: Passage, after: Passage, first
     for (let row = 0, at = 0; at < end && quoted.length < MAX_QUOTED_LINES; row++) {
       const [words = "", shown = ""] = [bareLines[row], shownLines[row]];
       if (words && at + words.length > start) {
-        const line = shown.length > MAX_QUOTED_LENGTH ? around(words, start - at) : shown;
+        const line = shown.length > MAX_QUOTED_LENGTH ? around(shown, words, start - at) : shown;
         quoted.push({ place: firstPlace + row, line: line.trim() });
       }
       at += words.length + joint.length;
@@ -51,7 +54,15 @@ export function searcher(before: Passage, middle: Passage, after: Passage, first
   };
 }
 
-function around(line: string, at: number): string {
+/** Wrapping may put a line break for a space, or lose it. So a space is optional, and `.` matches a line break. */
+export function forWrappedText({ source }: RegExp): RegExp {
+  return new RegExp(source.replaceAll(" ", "\\s{0,3}"), "gims");
+}
+
+/** The part of a long line that has the match. `offset` is where that starts in the line's bare words. */
+function around(line: string, words: string, offset: number): string {
+  const from = Math.max(0, offset);
+  const at = Math.max(from, line.indexOf(words.slice(from, from + 10), from));
   const start = Math.max(0, Math.min(at - MAX_QUOTED_LENGTH / 3, line.length - MAX_QUOTED_LENGTH));
   // The cut may fall inside a surrogate pair.
   return line.slice(start, start + MAX_QUOTED_LENGTH).replace(/\p{Cs}/gu, "");

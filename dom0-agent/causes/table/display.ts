@@ -8,7 +8,7 @@ export const displayCauses = {
       /Compatible NVIDIA X driver not found/,
       /Xorg exited in the meantime/,
       /\(EE\) \d{1,2}: \S{0,80}(?:nvidia_drv|libnvidia-|_nvidia\.so)/,
-      /no screens found(?<=(?:\) NVIDIA|'nvidia'|nvidia_drv).{0,1800})/,
+      /\(EE\) no screens found(?<=(?:\) NVIDIA|'nvidia'|nvidia_drv).{0,1000})/,
       /\(EE\) NVIDIA\(G?\d\): Failed to assign any connected display devices/,
     ],
     explains: ["software-rendering"],

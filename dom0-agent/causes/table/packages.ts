@@ -46,7 +46,7 @@ export const packagesCauses = {
     fix: "Keep one branch from one source: remove the other's packages in the qube. Then run: qvm-gpu apply QUBE",
     cases: [
       {
-        when: [/(?:Obsoleted By:|conflicts|obsoletes|package|both).{0,100}grubby-dummy/],
+        when: [/grubby-dummy(?<=(?:Obsoleted By:|conflicts|obsoletes|package|both).{0,120})/],
         message: "The driver needs grubby, and Qubes' grubby-dummy is in its way.",
         fix: "Remove grubby-dummy and keep it out with: qvm-gpu apply QUBE",
       },
