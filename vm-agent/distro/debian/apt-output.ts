@@ -8,7 +8,7 @@ export function parseAptStatus(line: string): { stage: "downloading" | "installi
 /** What DKMS says of a failed build, which apt's own last lines have usually pushed out of sight. */
 export function parseFailedBuild(output: string): { kernel: string; log: string; lines: string[] } | undefined {
   const kernel = output.match(/Bad return status for module build on kernel: (\S+)/)?.[1];
-  const log = output.match(/Consult (\/var\/lib\/dkms\/[\w.+~/-]+\/make\.log)/)?.[1];
+  const log = output.match(/Consult (\/var\/lib\/dkms\/(?:\w[\w.+~-]*\/+)+make\.log)/)?.[1];
   if (!kernel || !log) return undefined;
   const lines = output.split(/[\r\n]/).filter((line) => /^(Error! |Consult |E: |dpkg: error)|No space/.test(line));
   return { kernel, log, lines };

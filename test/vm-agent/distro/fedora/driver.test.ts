@@ -1,0 +1,88 @@
+import { expect, test } from "vitest";
+import { KERNEL, newQube, PATIENTLY, UNTIL_GO } from "../../qube.ts";
+
+const DRIVER = { packages: ["akmod-nvidia"], extra: [], flavour: "proprietary" };
+const FAILED_LOG = `/var/cache/akmods/nvidia/580.1-1-for-${KERNEL}.failed.log`;
+
+/** Packages are files in /db. dnf runs the scriptlet after it has installed. */
+function dnfQube(scriptlet = "", files = {}) {
+  const qube = newQube({
+    "/etc/os-release": "ID=fedora\nVERSION_ID=43\n",
+    "/etc/dnf/dnf.conf": "[main]\n",
+    "/proc/mounts": "tmpfs /tmp tmpfs rw,size=1048576k 0 0\n",
+    "/usr/src/akmods/nvidia-kmod.latest": "",
+    "/var/cache/akmods/nvidia/.last.log": "",
+    [`/lib/modules/${KERNEL}/build/Makefile`]: "",
+    "/db/bash": "",
+    "/db/grubby-dummy": "",
+    ...files,
+  });
+  qube.tool("rpm", 'case $1 in -qa) ls db | sed "s/$/ 1-1 x86_64/" ;; -e) rm "db/$3" ;; *) exit 1 ;; esac');
+  qube.tool(
+    "dnf",
+    `for p; do :; done; case "$*" in *" install "*) touch "db/$p"; echo "Installing $p"; ${scriptlet}\nesac`,
+  );
+  qube.tool("mount");
+  qube.tool("modinfo", "cat built");
+  qube.tool("akmods", 'printf "version:  580.1\\nlicense:  NVIDIA\\n" > built');
+  return qube;
+}
+
+test("room, the flavour and grubby are seen to before the install starts the build", async () => {
+  const qube = dnfQube("ls db | cat - etc/rpm/macros.qvm-gpu-flavour etc/dnf/dnf.conf > seen; grep mount ran >> seen");
+  const call = qube.call();
+  expect(await call.make("driver", DRIVER)).toBeNull();
+  expect(qube.read("/seen")).toBe(`akmod-nvidia
+bash
+%_without_kmod_nvidia_detect 1
+[main]
+excludepkgs=grubby-dummy
+mount -o remount,size=4G /tmp
+`);
+  expect(await call.check("driver", { ...DRIVER, flavour: "open" })).toBe(false);
+  expect(await call.check("packagesSound")).toBe(true);
+});
+
+test("a background build that failed is reported with its errors, and built again only when asked again", async () => {
+  const qube = dnfQube(`sleep 0.02; echo "nv.c:1: error: no" > ".${FAILED_LOG}"`);
+  const call = qube.call();
+  await call.make("driver", DRIVER);
+  const failure = await call.make("module", { flavour: null });
+  expect(failure).toMatchObject({ kind: "build-failed", evidence: expect.arrayContaining(["nv.c:1: error: no"]) });
+  expect(qube.ran("akmods")).toEqual([]);
+  expect(await call.make("module", { flavour: null })).toBeNull();
+  expect(qube.ran("akmods")).toEqual([`akmods --force --kernels ${KERNEL} --akmod nvidia`]);
+});
+
+test("the build for a kernel that will not boot again is ended", async () => {
+  const builder = `(trap "touch ended; exit" TERM; touch begun; ${UNTIL_GO}) >/dev/null 2>&1 & until [ -e begun ]; do sleep 0.01; done`;
+  const qube = dnfQube(builder, { "/proc/sys/kernel/osrelease": "6.1.0\n" });
+  expect(await qube.call().make("driver", DRIVER)).toBeNull();
+  await expect.poll(() => qube.has("/ended"), PATIENTLY).toBe(true);
+});
+
+test("what an interrupted dnf put in is installed again, so that its scriptlets run", async () => {
+  const qube = dnfQube("kill -9 $$");
+  const call = qube.call();
+  expect(await call.make("driver", DRIVER)).toMatchObject({ detail: "dnf was killed." });
+  expect(await call.check("packagesSound")).toBe(false);
+  expect(await call.make("packagesSound")).toBeNull();
+  expect(qube.ran("dnf").at(-1)).toBe("dnf --refresh reinstall akmod-nvidia-1-1.x86_64");
+});
+
+test.for([
+  ["40", "dnf config-manager --set-enabled rpmfusion-nonfree rpmfusion-nonfree-updates"],
+  ["41", "dnf config-manager setopt rpmfusion-nonfree.enabled=1 rpmfusion-nonfree-updates.enabled=1"],
+])("Fedora %s enables the repositories that are off", async ([release, command]) => {
+  const qube = dnfQube("", {
+    "/etc/os-release": `ID=fedora\nVERSION_ID=${release}\n`,
+    "/etc/yum.repos.d/rpmfusion-free.repo": "",
+    "/etc/yum.repos.d/rpmfusion-nonfree.repo": "",
+    "/db/dnf5-plugins": "",
+    "/db/dnf-plugins-core": "",
+    "/on": "repo id  repo name\nrpmfusion-free  Free\nrpmfusion-free-updates  Free\n",
+  });
+  qube.tool("dnf", 'if [ $1 = -q ]; then cat on; else echo "$*" | tr " ." "\\n\\n" >> on; fi');
+  expect(await qube.call().make("repos")).toBeNull();
+  expect(qube.ran("dnf").filter((line) => !line.includes("repolist"))).toEqual([command]);
+});
