@@ -5,9 +5,8 @@ import type { Expectation, Facts } from "./facts.ts";
 import { driverAtWork } from "./rules/driver.ts";
 import { containers, cuda, gui, offload } from "./rules/extras.ts";
 import { moduleOnDisk, nextModule, room } from "./rules/module.ts";
-import { xids } from "./rules/xid.ts";
 
-const RULES = [driverAtWork, moduleOnDisk, room, cuda, gui, offload, containers, xids];
+const RULES = [driverAtWork, moduleOnDisk, room, cuda, gui, offload, containers];
 
 /** What an app qube can put right by itself. Every other repair would be lost at its shutdown. */
 const OWN_REPAIRS: CauseCode[] = ["driver-not-loaded", "cdi-spec-stale"];
@@ -28,7 +27,7 @@ function onePerCode(findings: Finding[]): Finding[] {
   return [...merged.values()];
 }
 
-function toTemplate(found: Finding, { qube, template }: Expectation): Finding {
+export function toTemplate(found: Finding, { qube, template }: Pick<Expectation, "qube" | "template">): Finding {
   const command = `qvm-gpu apply ${qube}`;
   if (!template || OWN_REPAIRS.includes(found.code) || !found.fix.includes(command)) return found;
   const fix = found.fix.replaceAll(command, `qvm-gpu apply ${template}`);

@@ -41,11 +41,6 @@ export const healthCauses = {
     message: "The NVIDIA module on disk is not the one that is loaded.",
     fix: "Restart QUBE when it suits you.",
   },
-  "xid-error": {
-    severity: "warning",
-    message: "The GPU has reported an error (Xid) since the qube started.",
-    fix: "If programs on the GPU fail, power the machine off and on.",
-  },
   "template-updated": {
     severity: "warning",
     message: "The template has changed since QUBE started, and QUBE still runs the old system.",
@@ -60,5 +55,15 @@ export const healthCauses = {
     severity: "warning",
     message: "The devices that are assigned to QUBE are not those of the config.",
     fix: "Put them back with: qvm-gpu apply QUBE",
+  },
+  "not-made": {
+    severity: "critical",
+    message: "QUBE is in the config, and does not exist.",
+    fix: "Make it with: qvm-gpu apply QUBE",
+  },
+  "metrics-unwritable": {
+    severity: "critical",
+    message: "The metrics file cannot be written.",
+    fix: "Give --metrics a file in a folder that exists and that you may write to.",
   },
 } satisfies Record<string, Cause>;

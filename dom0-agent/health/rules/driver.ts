@@ -4,9 +4,14 @@ import type { Expectation, Facts } from "../facts.ts";
 
 /** Does nvidia-smi show every GPU that the qube was given, and if not, why? */
 export function driverAtWork(facts: Facts, expected: Expectation): Finding[] {
+  // The log keeps failures to load that the driver has since got over. The GPU's own errors still count.
+  if (isAtWork(facts, expected)) {
+    return diagnose(
+      facts.kernelLog.filter((line) => /\bXid \(|fallen off the bus/.test(line)),
+      expected.qube,
+    );
+  }
   const logged = diagnose(facts.kernelLog, expected.qube);
-  // The log keeps failures that the driver has since got over. A GPU that fell off the bus does not come back.
-  if (isAtWork(facts, expected)) return logged.filter(({ code }) => code === "fallen-off-bus");
   const found = [...onBus(facts, expected), ...fromSmi(facts, expected), ...logged];
   return found.some(({ severity }) => severity === "critical") ? found : [unexplained(facts, expected), ...found];
 }

@@ -56,7 +56,7 @@ test.each([
   ],
   ["critical driver-library-mismatch", { ...newerLoaded, smi: { state: "mismatch", evidence: [] } }, {}],
   ["critical smi-failed", { smi: { state: "timeout", evidence: [] } }, {}],
-  ["critical fallen-off-bus", { kernelLog: [`${xid(79)}, GPU has fallen off the bus.`, xid(154)] }, {}],
+  ["critical fallen-off-bus xid-error", { kernelLog: [`${xid(79)}, GPU has fallen off the bus.`, xid(154)] }, {}],
   ["critical cuda-not-ready", { cuda: { hasLibrary: true, uvm: "missing", deviceNodes: "ready" } }, {}],
   ["critical cuda-not-ready", { cuda: { hasLibrary: true, uvm: "ready", deviceNodes: "missing" } }, {}],
   ["critical cuda-not-ready", { cuda: { hasLibrary: false, uvm: "ready", deviceNodes: "ready" } }, {}],
@@ -68,9 +68,9 @@ test.each([
   ["warning restart-needed", newerLoaded, {}],
   ["warning xorg-conf-breaks-gui", { system: { hasNvidiaXorgConf: true } }, {}],
   ["warning no-space", { system: { rootFreeBytes: 1e6 } }, {}],
-  ["warning xid-error", { kernelLog: [xid(13), xid(119)] }, {}],
-  ["warning xid-error", { kernelLog: [xid(13), xid(109)] }, {}],
-  ["info xid-error", { kernelLog: [xid(13), xid(43)] }, {}],
+  ["critical xid-firmware xid-application", { kernelLog: [xid(13), xid(119)] }, {}],
+  ["warning xid-error", { kernelLog: [xid(109)] }, {}],
+  ["info xid-application", { kernelLog: [xid(13), xid(43)] }, {}],
 ])("%s (%#)", (finding, facts, wish) => {
   expect(judge(facts, wish).map(brief)).toEqual([finding]);
 });

@@ -46,3 +46,10 @@ export function sampleFacts({ system = {}, ...changes } = {}) {
     ...changes,
   };
 }
+
+/** What `health` answers for that qube. */
+export function sampleHealth(changes = {}) {
+  const gpus = [{ ...inSmi, address: "01:00.0", driverVersion: driver.version, cudaVersion: "12.4" }];
+  const checkedAt = "2026-01-01T00:00:00.000Z";
+  return { name: "work", status: "ok", managed: true, checkedAt, gpus, guest: null, findings: [], ...changes };
+}

@@ -1,0 +1,30 @@
+import { rootsFirst } from "../../causes/rank.ts";
+import { loadConfig } from "../../config/load.ts";
+import { statusCell } from "../../health/render.ts";
+import { statusOf } from "../../health/result.ts";
+import { examine } from "../../host/doctor.ts";
+import { readHost } from "../../host/facts.ts";
+import { findingsIn, type Verdict } from "../../host/verdict.ts";
+import type { Run } from "../command.ts";
+import { renderFindings } from "../findings.ts";
+import { type Cell, renderTable } from "../table.ts";
+
+export const run: Run = async (_, flags) => {
+  const specs = loadConfig(flags.config)?.specs ?? [];
+  const { gpus, verdicts } = await examine(await readHost(), specs);
+  const findings = rootsFirst(findingsIn(verdicts));
+  const parts = [
+    gpus.map(({ address, description }) => `${address}  ${description}`).join("\n"),
+    renderTable(
+      ["CHECK", "RESULT"],
+      verdicts.map((verdict) => [verdict.subject, resultOf(verdict)]),
+    ),
+    renderFindings(findings),
+  ];
+  const exitCode = statusOf(findings) === "critical" ? 1 : 0;
+  return { exitCode, json: { findings }, text: parts.filter(Boolean).join("\n\n") };
+};
+
+function resultOf({ findings }: Verdict): Cell {
+  return findings ? statusCell(statusOf(findings)) : { text: "not checked", style: "dim" };
+}

@@ -1,0 +1,100 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { loadConfig } from "../config/load.ts";
+import type { Spec } from "../config/spec.ts";
+import type { QubeHealth } from "../health/result.ts";
+import { bootSettled } from "../health/settle.ts";
+import { sideBySide } from "../health/side-by-side.ts";
+import { gpuQubes } from "../health/subjects.ts";
+import { survey } from "../health/survey.ts";
+import { lockHolder } from "../journal/lock.ts";
+import { listQubes } from "../qubes/list.ts";
+import { Board } from "./board.ts";
+import { logError } from "./log.ts";
+
+export interface Options {
+  config?: string;
+  timeout?: number;
+  metrics?: string;
+}
+
+const LOCK_POLL_MS = 2000;
+/** A qube that is shutting down answers no more, and is halted a moment later. */
+const SECOND_TRY_MS = 10_000;
+
+/** The daemon's checks: at most one of each qube at a time, and none while a run is at work. */
+export class Checks {
+  readonly #options: Options;
+  readonly #board: Board;
+  #specs: Spec[] = [];
+  readonly #atWork = new Set<string>();
+  readonly #owed = new Set<string>();
+  /** The qubes whose boot is known to have ended. */
+  readonly #settled = new Set<string>();
+
+  constructor(options: Options) {
+    this.#options = options;
+    this.#board = new Board(options.metrics);
+  }
+
+  /** So that an edit needs no restart. While the file is broken, the last good one serves. */
+  readConfig(): void {
+    try {
+      this.#specs = loadConfig(this.#options.config)?.specs ?? [];
+    } catch (error) {
+      logError(error);
+    }
+  }
+
+  async all(): Promise<void> {
+    const names = await gpuQubes(await listQubes(), this.#specs);
+    await sideBySide(names, (name) => this.#inTurn(name));
+    this.#board.keepOnly(names);
+  }
+
+  /** For a qube that has started or stopped. Most are no GPU qubes. */
+  async changed(name: string): Promise<void> {
+    this.#settled.delete(name);
+    if (this.#atWork.has(name)) this.#owed.add(name);
+    const qubes = (await listQubes()).filter((qube) => qube.name === name);
+    if ((await gpuQubes(qubes, this.#specs)).includes(name)) await this.#inTurn(name);
+  }
+
+  /** For a management qube that may not follow events, and perhaps may not list qubes. */
+  async allUnwatched(): Promise<void> {
+    if (await lockHolder()) return;
+    const results = await survey([], this.#specs, this.#options);
+    for (const result of results) await this.#board.post(result);
+    this.#board.keepOnly(results.map(({ name }) => name));
+  }
+
+  async #inTurn(name: string): Promise<void> {
+    if (this.#atWork.has(name)) return;
+    this.#atWork.add(name);
+    do {
+      this.#owed.delete(name);
+      await this.#check(name).catch(logError);
+    } while (this.#owed.has(name));
+    this.#atWork.delete(name);
+  }
+
+  async #check(name: string): Promise<void> {
+    if (await lockHolder()) {
+      while (await lockHolder()) await sleep(LOCK_POLL_MS);
+      this.readConfig();
+    }
+    const qube = (await listQubes()).find((one) => one.name === name);
+    if (qube?.running && !this.#settled.has(name)) {
+      this.#settled.add(name);
+      await bootSettled(name, this.#options.timeout);
+    }
+    let result = await this.#ask(name);
+    if (result?.findings[0]?.code === "guest-died") result = await sleep(SECOND_TRY_MS).then(() => this.#ask(name));
+    // A run that began meanwhile may have been halfway through a change.
+    if (await lockHolder()) this.#owed.add(name);
+    if (result && !this.#owed.has(name)) await this.#board.post(result);
+  }
+
+  async #ask(name: string): Promise<QubeHealth | undefined> {
+    return (await survey([name], this.#specs, this.#options))[0];
+  }
+}

@@ -1,0 +1,62 @@
+import { version } from "../../../package.json";
+import type { Finding } from "../../causes/finding.ts";
+import type { Spec } from "../../config/spec.ts";
+import { findingsOf } from "../../findings-of.ts";
+import { examine } from "../../host/doctor.ts";
+import { readHost } from "../../host/facts.ts";
+import { findingsIn } from "../../host/verdict.ts";
+import { journalledQubes, readEntry } from "../../journal/journal.ts";
+import { inDom0 } from "../../places.ts";
+import { listQubes } from "../../qubes/list.ts";
+import { qubesRelease } from "../../qubes/pci.ts";
+import { survey } from "../survey.ts";
+import { redact } from "./redact.ts";
+
+export type Report = Awaited<ReturnType<typeof gatherReport>>;
+
+/** A report is wanted most when something is broken, so a part that cannot be had is a finding in it. */
+export async function gatherReport(names: string[], specs: Spec[], timeout?: number) {
+  const failures: Finding[] = [];
+  const noted = (error: unknown) => {
+    const fresh = findingsOf(error).filter(({ code }) => !failures.some((known) => known.code === code));
+    if (fresh[0]?.code === "no-such-qube") throw error;
+    failures.push(...fresh);
+    return undefined;
+  };
+  const host = await readHost();
+  const examined = await examine(host, specs).catch(noted);
+  const qubes = (await survey(names, specs, { timeout }).catch(noted)) ?? [];
+  const report = {
+    host: {
+      qvmGpu: version,
+      qubesOs: (await qubesRelease().catch(noted)) ?? null,
+      xen: host.xenVersion,
+      inDom0: inDom0(),
+      cpus: host.cpus,
+      memoryMiB: host.totalMemory,
+      gpus: examined?.gpus.map(({ address, id, description }) => ({ address, id, name: description })) ?? [],
+    },
+    findings: [...failures, ...findingsIn(examined?.verdicts ?? [])],
+    qubes: qubes.map((qube) => ({ ...qube, lastRun: lastRun(qube.name) })),
+  };
+  const onHost = await listQubes().catch(() => []);
+  const everyName = [
+    ...[...qubes, ...onHost, ...specs].map(({ name }) => name),
+    ...specs.flatMap(({ source }) => source ?? []),
+    ...journalledQubes(),
+  ];
+  return redact(report, [...new Set(everyName)]);
+}
+
+/** An apply that failed leaves a halted qube, of which `health` has nothing to say. */
+function lastRun(qube: string) {
+  try {
+    const entry = readEntry(qube);
+    if (!entry) return null;
+    const { status, phase, problem, verified } = entry;
+    return { status, phase, problem, verified: verified?.summary ?? null };
+  } catch {
+    // It is among the qube's findings already.
+    return null;
+  }
+}

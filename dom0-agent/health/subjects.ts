@@ -1,0 +1,107 @@
+/** Which qubes are GPU qubes, and what dom0 knows of each. */
+import { type Finding, failure, finding } from "../causes/finding.ts";
+import { nearest } from "../config/nearest.ts";
+import { qubeName, type Spec } from "../config/spec.ts";
+import { findingsOf } from "../findings-of.ts";
+import { journalledQubes, readEntry } from "../journal/journal.ts";
+import { listQubes, type Qube } from "../qubes/list.ts";
+import { sideBySide } from "./side-by-side.ts";
+import { gpusOf, readView, type View } from "./view.ts";
+
+export interface Subject {
+  name: string;
+  spec?: Spec;
+  /** An app qube has what its template was given. */
+  templateSpec?: Spec;
+  /** "blind": a monitor, which may call nothing but gpu.Health. "failed": the findings say why there is none. */
+  view: View | "blind" | "failed";
+  findings: Finding[];
+}
+
+/** Every refusal raises a notification in dom0, so a daemon does not ask again. */
+let isBlind = false;
+
+/** The qubes that are named or, with no names, every GPU qube. */
+export async function findSubjects(names: string[], specs: Spec[]): Promise<Subject[]> {
+  const qubes = isBlind ? undefined : await listQubes().catch(unlessDenied);
+  const configured = specs.map(({ name }) => name);
+  if (!qubes) return blindSubjects(names.length > 0 ? names : configured, specs);
+  const known = [...configured, ...qubes.map(({ name }) => name)];
+  const stranger = names.find((name) => !known.includes(name));
+  if (stranger !== undefined) throw noSuchQube(stranger, known);
+  const chosen = names.length > 0 ? names : await gpuQubes(qubes, specs);
+  return sideBySide([...new Set(chosen)].sort(), (name) => subject(name, qubes, specs));
+}
+
+/** The names in the config, and those of `qubes` that the journal names or that are given an NVIDIA GPU. */
+export async function gpuQubes(qubes: Qube[], specs: Spec[]): Promise<string[]> {
+  const journalled = journalledQubes().filter((name) => !isRolledBack(name));
+  const isGpuQube = await sideBySide(
+    qubes,
+    // A disposable may be gone by now, and a manager may list qubes that it may not look at.
+    async (qube) => journalled.includes(qube.name) || (await gpusOf(qube).catch(() => [])).length > 0,
+  );
+  return [...new Set([...specs, ...qubes.filter((_, index) => isGpuQube[index])].map(({ name }) => name))];
+}
+
+async function subject(name: string, qubes: Qube[], specs: Spec[]): Promise<Subject> {
+  const findings: Finding[] = [];
+  const specOf = (qube: string, uuid?: string) => {
+    try {
+      return specs.find((spec) => spec.name === qube) ?? journalledSpec(qube, uuid);
+    } catch (error) {
+      findings.push(...findingsOf(error).map((one) => ({ ...one, severity: "warning" as const })));
+      return undefined;
+    }
+  };
+  try {
+    const qube = qubes.find((one) => one.name === name);
+    if (!qube) throw failure("not-made", { qube: name });
+    const view = await readView(qube, qubes);
+    const templateSpec = view.template ? specOf(view.template) : undefined;
+    return { name, spec: specOf(name, view.prefs.uuid?.value), templateSpec, view, findings };
+  } catch (error) {
+    return { name, spec: specOf(name), view: "failed", findings: findingsOf(error) };
+  }
+}
+
+function journalledSpec(name: string, uuid?: string): Spec | undefined {
+  const entry = readEntry(name);
+  const isAnother = uuid !== undefined && entry?.uuid !== uuid;
+  return entry?.status === "rolled-back" || isAnother ? undefined : entry?.spec;
+}
+
+function isRolledBack(name: string): boolean {
+  try {
+    return readEntry(name)?.status === "rolled-back";
+  } catch {
+    return false;
+  }
+}
+
+function blindSubjects(names: string[], specs: Spec[]): Subject[] {
+  if (names.length === 0) {
+    const message = "The policy does not let this qube list qubes, and there is no config that names them.";
+    throw failure("usage", { message, fix: "Name them, as in: qvm-gpu health debian-13-nv" });
+  }
+  const odd = names.find((name) => !qubeName.safeParse(name).success);
+  if (odd !== undefined) throw noSuchQube(odd, []);
+  const message = "qubesd cannot be asked from here, so prefs, devices and the template's age were not checked.";
+  const findings = [finding("not-checked", { message, fix: "Check them in dom0 with: qvm-gpu health" })];
+  return [...new Set(names)].sort().map((name) => {
+    const spec = specs.find((one) => one.name === name);
+    const templateSpec = spec?.class === "app" ? specs.find((one) => one.name === spec.source) : undefined;
+    return { name, spec, templateSpec, view: "blind", findings };
+  });
+}
+
+function unlessDenied(error: unknown): undefined {
+  if (findingsOf(error)[0]?.code !== "policy-denied") throw error;
+  isBlind = true;
+}
+
+function noSuchQube(name: string, known: string[]) {
+  const meant = nearest(name, known);
+  const message = `There is no qube named ${JSON.stringify(name)}.`;
+  return failure("no-such-qube", { message, ...(meant && { fix: `Did you mean ${meant}?` }) });
+}

@@ -1,0 +1,41 @@
+import { finding } from "../causes/finding.ts";
+import type { Spec } from "../config/spec.ts";
+import { checkQube } from "./check.ts";
+import type { QubeHealth } from "./result.ts";
+import { sideBySide } from "./side-by-side.ts";
+import { findSubjects } from "./subjects.ts";
+
+interface Options {
+  start?: boolean;
+  timeout?: number;
+}
+
+/** Checks the qubes that are named or, with no names, every GPU qube. */
+export async function survey(names: string[], specs: Spec[], { start, timeout }: Options): Promise<QubeHealth[]> {
+  const subjects = await findSubjects(names, specs);
+  const results = await sideBySide(subjects, (subject) => checkQube(subject, timeout));
+  if (subjects.some(({ view }) => view === "blind")) return readRefusals(results);
+  const halted = subjects.filter((_, index) => results[index]?.status === "halted");
+  if (!start || halted.length === 0) return results;
+  const { checkHalted } = await import("./start.ts");
+  const started = await checkHalted(halted, timeout);
+  return results.map((result) => started.find(({ name }) => name === result.name) ?? result);
+}
+
+/**
+ * qrexec gives a monitor the same refusal for a halted qube as for a missing rule. Where another qube
+ * answered, the policy is evidently in place. Where none did, nothing can be said.
+ */
+function readRefusals(results: QubeHealth[]): QubeHealth[] {
+  const isPolicyInPlace = results.some(({ guest }) => guest);
+  return results.map((result) => {
+    const [refusal] = result.findings;
+    if (refusal?.code !== "policy-denied") return result;
+    const denied = finding("policy-denied", {
+      severity: isPolicyInPlace ? "info" : "critical",
+      message: `${result.name} is halted, or the policy refuses the call. A monitor cannot tell which.`,
+      fix: `Start it in dom0. If it is running: ${refusal.fix}`,
+    });
+    return { ...result, status: isPolicyInPlace ? "halted" : "unknown", findings: [denied] };
+  });
+}

@@ -1,0 +1,48 @@
+/** What the host has free just now. Both change by the minute, so a lack is only a warning. */
+import { type Finding, finding } from "../causes/finding.ts";
+import { plainSpec, type Spec } from "../config/spec.ts";
+import { listQubes, type Qube } from "../qubes/list.ts";
+import { readGlobalPref, readPrefs } from "../qubes/prefs.ts";
+import { poolFreeBytes } from "../qubes/volumes.ts";
+import { wantedMemory } from "../workflow/wanted.ts";
+import type { Host } from "./facts.ts";
+import type { Verdict } from "./verdict.ts";
+
+const GIB = 2 ** 30;
+/** The driver with the CUDA toolkit, and its download. */
+const INSTALL_GIB = 12;
+
+export async function roomVerdicts(host: Host, specs: Spec[]): Promise<Verdict[]> {
+  const qubes = await listQubes();
+  const wanted = specs.length > 0 ? specs : [plainSpec("A GPU qube")];
+  return [
+    { subject: "free memory", findings: await freeMemory(host, wanted, qubes) },
+    { subject: "pool space", findings: await poolSpace(wanted, qubes) },
+  ];
+}
+
+/** Xen's own figure is always near nothing, since Qubes lends all spare memory out. `memory` is what a qube keeps. */
+async function freeMemory({ totalMemory, dom0Memory }: Host, specs: Spec[], qubes: Qube[]): Promise<Finding[] | null> {
+  if (totalMemory === null) return null;
+  const running = qubes.filter((qube) => qube.running).map(({ name }) => name);
+  const kept = await Promise.all(running.map(async (name) => Number((await readPrefs(name)).memory?.value ?? 0)));
+  const free = kept.reduce((left, memory) => left - memory, totalMemory - dom0Memory);
+  return specs.flatMap((spec) => {
+    const needed = wantedMemory(spec, {});
+    const isBeyondHost = spec.memory !== undefined && needed > totalMemory - dom0Memory;
+    if (needed <= free || isBeyondHost || running.includes(spec.name)) return [];
+    const message = `${spec.name} needs ${needed} MiB at its start, and the running qubes leave about ${Math.max(free, 0)}.`;
+    return [finding("not-enough-memory", { severity: "warning", message })];
+  });
+}
+
+async function poolSpace(specs: Spec[], qubes: Qube[]): Promise<Finding[]> {
+  const toMake = specs.filter((spec) => spec.class !== "app" && !qubes.some(({ name }) => name === spec.name));
+  const pool = await readGlobalPref("default_pool_root");
+  const free = Math.floor((await poolFreeBytes(pool)) / GIB);
+  const needed = toMake.length * INSTALL_GIB;
+  if (free >= needed) return [];
+  const message = `The pool ${pool} has ${free} GiB free, and the install may take ${needed}.`;
+  const fix = "Remove qubes or templates that you do not need. `cuda: runtime` in the config takes far less.";
+  return [finding("no-space", { severity: "warning", message, fix })];
+}
