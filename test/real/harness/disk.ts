@@ -33,9 +33,13 @@ const MOUNT = `
 /** With `freeMiB` the disk has that much room, and otherwise as much as the cache has. */
 export async function createDisk(layers: Layers, freeMiB?: number): Promise<Disk> {
   const folder = await scratchFolder();
-  const holder = execa("unshare", ["--mount", "sh", "-ec", MOUNT, "sh", layers.join(":"), `${freeMiB ?? ""}`, STAND_INS], {
-    cwd: folder,
-  });
+  const holder = execa(
+    "unshare",
+    ["--mount", "sh", "-ec", MOUNT, "sh", layers.join(":"), `${freeMiB ?? ""}`, STAND_INS],
+    {
+      cwd: folder,
+    },
+  );
   await Promise.race([once(holder.stdout, "data"), holder]);
   const enter = ["--target", `${holder.pid}`, "--mount"];
   return {

@@ -16,9 +16,13 @@ const CONFINED = ["setpriv", "--bounding-set", CAPABILITIES, "env", "-i", "PATH=
 export function inNamespaces(disk: Disk, network: Network = { mirrorIsDown: false }): Machine {
   return async ({ ownKernel, gpu }) => {
     const unshare = ["unshare", ...NAMESPACES, "--fork", "--kill-child"];
-    const init = execa("nsenter", [...disk.enter, ...unshare, join(import.meta.dirname, "init"), disk.root, ...CONFINED], {
-      env: { OWN_KERNEL: ownKernel ? "yes" : "", GPU: gpu ?? "" },
-    });
+    const init = execa(
+      "nsenter",
+      [...disk.enter, ...unshare, join(import.meta.dirname, "init"), disk.root, ...CONFINED],
+      {
+        env: { OWN_KERNEL: ownKernel ? "yes" : "", GPU: gpu ?? "" },
+      },
+    );
     const [line] = await Promise.race([once(init.stdout, "data"), init.then(() => [])]);
     const pid = String(line).trim();
     const stopProxy = await serveUpdateProxy(pid, network);

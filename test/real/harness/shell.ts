@@ -1,5 +1,5 @@
 import { execa } from "execa";
-import type { Boot, Machine } from "./machine.ts";
+import type { Boot, Hardware, Machine } from "./machine.ts";
 
 /** Runs a script in a running guest and returns its output. Fails at the first command that fails. */
 export async function shell({ qrexec: [file, ...args] }: Boot, script: string, user = "root"): Promise<string> {
@@ -7,9 +7,14 @@ export async function shell({ qrexec: [file, ...args] }: Boot, script: string, u
   return (await execa(file, [...args, call], { stdin: "ignore" })).stdout;
 }
 
-/** The same in a halted guest, which is booted for it on dom0's kernel. */
-export async function bootAndShell(machine: Machine, script: string, user?: string): Promise<string> {
-  const boot = await machine({ ownKernel: false });
+/** The same in a halted guest, which is booted for it. */
+export async function bootAndShell(
+  machine: Machine,
+  script: string,
+  user?: string,
+  hardware: Hardware = { ownKernel: false },
+): Promise<string> {
+  const boot = await machine(hardware);
   try {
     return await shell(boot, script, user);
   } finally {

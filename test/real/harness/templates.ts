@@ -30,6 +30,14 @@ export async function fullTemplate(release: Release): Promise<Layers> {
   return derive(await minimalTemplate(release), `debian-${release}-full`, script);
 }
 
+/** Debian's own dnf 4 and rpm, with small packages in the place of Fedora's. */
+export async function fedoraTemplate(): Promise<Layers> {
+  const tools =
+    "apt-get update; apt-get install --yes --no-install-recommends dnf dnf-plugins-core rpm createrepo-c binutils";
+  const withDnf = await derive(await minimalTemplate(13), "debian-13-dnf", tools);
+  return derive(withDnf, "fedora-40", "/usr/lib/stand-in/become-fedora");
+}
+
 /** A template after a script has run in it. */
 export async function derive(layers: Layers, name: string, script: string): Promise<Layers> {
   const top = await cached(name, async (path) => {
@@ -45,7 +53,14 @@ export async function derive(layers: Layers, name: string, script: string): Prom
 }
 
 async function bootstrap(suite: string, root: string): Promise<void> {
-  const mmdebstrap = ["mmdebstrap", "--variant=minbase", `--include=${MINIMAL}`, suite, root, await archiveUrl("debian")];
+  const mmdebstrap = [
+    "mmdebstrap",
+    "--variant=minbase",
+    `--include=${MINIMAL}`,
+    suite,
+    root,
+    await archiveUrl("debian"),
+  ];
   await execa("unshare", ["--mount", "--pid", "--fork", "--mount-proc", ...mmdebstrap]);
   await execa("chroot", [root, "useradd", "--create-home", "--shell", "/bin/bash", "user"]);
   for (const tool of ["grub-probe", "grub-install"]) {

@@ -1,4 +1,6 @@
 /** Qubes' update proxy: a template's only way out. It serves the mirror and the stand-in Qubes packages, nothing else. */
+
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
@@ -6,7 +8,6 @@ import { createServer, type ServerResponse } from "node:http";
 import type { Server } from "node:net";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { spawn } from "node:child_process";
 import { download, MIRROR } from "./mirror.ts";
 import { QUBES_REPOSITORY, qubesPackages } from "./qubes-packages.ts";
 
