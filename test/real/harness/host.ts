@@ -1,30 +1,20 @@
 /** A Qubes host whose qubesd is the simulator's, and one of whose qubes is a real guest. */
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { execa, type ResultPromise } from "execa";
+import { execa } from "execa";
 import type { Boot, Hardware, Machine } from "./machine.ts";
-import { relayQubesd } from "./qubesd-relay.ts";
+import { callQubesd, relayQubesd } from "./qubesd-relay.ts";
 import { bootAndShell, shell } from "./shell.ts";
 
-/** The real guest's name. */
-export const QUBE = "gpu";
-
-export interface Host {
-  /** Runs the built command, with a config in which these are the keys of QUBE. It never rejects. */
-  qvmGpu(args: string[], keys: object): ResultPromise<{ reject: false }>;
-  /** Runs a script in the guest. A halted one is booted for it, on the hardware that it last had. */
-  shell(script: string, user?: string): Promise<string>;
-  isRunning(): boolean;
-  close(): Promise<void>;
-}
+export type Host = Awaited<ReturnType<typeof openHost>>;
 
 const SIMULATOR = join(import.meta.dirname, "../../../dist/sim/qvm-gpu-sim.cjs");
 const PRINT_ENVIRONMENT_AND_WAIT = "console.log(JSON.stringify(process.env)); process.stdin.resume()";
 
-export async function openHost(machine: Machine): Promise<Host> {
+/** `qube` is the real guest: a template that the simulator has, or a qube that a config is going to make. */
+export async function openHost(qube: string, machine: Machine) {
   const folder = await mkdtemp(join(tmpdir(), "qvm-gpu-real-"));
   const simulator = execa(process.execPath, [
     SIMULATOR,
@@ -46,29 +36,30 @@ export async function openHost(machine: Machine): Promise<Host> {
   let boot: Boot | undefined;
   let lastHardware: Hardware = { ownKernel: false };
   async function start(hardware: Hardware) {
-    lastHardware = hardware;
     boot ??= await machine(hardware);
-    await writeFile(join(folder, QUBE), boot.qrexec.join("\n"));
+    lastHardware = hardware;
+    await writeFile(join(folder, qube), boot.qrexec.join("\n"));
   }
   async function stop() {
     const ending = boot;
     boot = undefined;
-    await rm(join(folder, QUBE), { force: true });
+    await rm(join(folder, qube), { force: true });
     await ending?.halt();
   }
-  const relay = await relayQubesd(env.QVM_GPU_QUBESD_SOCKET, simulated.QVM_GPU_QUBESD_SOCKET, {
-    qube: QUBE,
-    start,
-    stop,
-  });
+  const relay = await relayQubesd(env.QVM_GPU_QUBESD_SOCKET, simulated.QVM_GPU_QUBESD_SOCKET, { qube, start, stop });
 
   return {
-    qvmGpu(args, keys) {
+    /** Runs the built command, with a config in which the qube has these keys. Any exit code is a result. */
+    async qvmGpu(args: string[], keys: object = {}) {
       const config = join(folder, "config.yaml");
-      writeFileSync(config, JSON.stringify({ version: 1, qubes: { [QUBE]: keys } }));
+      await writeFile(config, JSON.stringify({ version: 1, qubes: { [qube]: keys } }));
       return execa("qvm-gpu", [...args, "-c", config], { env, stdin: "ignore", reject: false });
     },
-    shell: (script, user) => (boot ? shell(boot, script, user) : bootAndShell(machine, script, user, lastHardware)),
+    /** An Admin API call on the qube, such as admin.vm.Start. */
+    admin: (method: string, payload?: string) => callQubesd(env.QVM_GPU_QUBESD_SOCKET, method, qube, payload),
+    /** Runs a script in the guest. A halted one is booted for it, on the hardware that it last had. */
+    shell: (script: string, user?: string) =>
+      boot ? shell(boot, script, user) : bootAndShell(machine, script, user, lastHardware),
     isRunning: () => boot !== undefined,
     async close() {
       await stop();

@@ -27,8 +27,8 @@ export async function relayQubesd(path: string, qubesd: string, power: Power): P
 }
 
 /** One call, as dom0. The reply is given without its "0\0". */
-export async function callQubesd(qubesd: string, method: string, qube: string): Promise<string> {
-  return (await text(connect(qubesd).end(`${method} dom0 name ${qube}\0`))).slice(2);
+export async function callQubesd(qubesd: string, method: string, qube: string, payload = ""): Promise<string> {
+  return (await text(connect(qubesd).end(`${method} dom0 name ${qube}\0${payload}`))).slice(2);
 }
 
 async function relay(client: Socket, request: string, qubesd: string, power: Power): Promise<void> {

@@ -1,0 +1,108 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import {
+  DEBIAN_13,
+  expectApplied,
+  expectDebianDriver,
+  expectFailure,
+  expectNoChange,
+  GPU,
+  installed,
+  probe,
+} from "../checks.ts";
+import { openGuest } from "../harness/guest.ts";
+import { COMPILE_OFF } from "../harness/states.ts";
+import { fullTemplate } from "../harness/templates.ts";
+
+// The tests share one install, and run in order.
+let guest;
+let sources;
+beforeAll(async () => {
+  guest = await openGuest(await fullTemplate(13), { prepare: [COMPILE_OFF] });
+  sources = await guest.shell("cat /etc/apt/sources.list");
+});
+afterAll(() => guest?.close());
+
+describe("a stock Debian 13 template", () => {
+  test("has no Node, no compiler and no non-free", async () => {
+    expect(await guest.shell("command -v node nodejs gcc || apt-cache madison nvidia-driver")).toBe("");
+  });
+
+  test("names a mirror that is down", async () => {
+    guest.network.mirrorIsDown = true;
+    await expectFailure(guest, { ...DEBIAN_13, ...GPU }, "repo-unreachable").finally(() => {
+      guest.network.mirrorIsDown = false;
+    });
+  });
+
+  test("gets the driver, and fails to verify since no GPU answers", async () => {
+    const { findings } = await expectFailure(guest, { ...DEBIAN_13, ...GPU }, "driver-not-loaded");
+    expect(findings[0].evidence.join()).toContain("couldn't communicate with the NVIDIA driver");
+    await expectDebianDriver(guest);
+    expect(await probe(guest, "modinfo", { kernel: "next" })).toMatchObject({ state: "found", name: "nvidia-current" });
+    expect(await probe(guest, "cuda")).toMatchObject({ hasLibrary: true });
+  });
+
+  test("has the runtime and not the toolkit", async () => {
+    const packages = await installed(guest);
+    expect(packages).toEqual(expect.arrayContaining(["nvidia-smi", "libcuda1", "mesa-utils"]));
+    expect(packages).not.toContain("nvidia-cuda-toolkit");
+    expect(packages).not.toContain("libnvidia-egl-gbm1");
+  });
+
+  test("keeps its own sources, and apt finds none twice", async () => {
+    expect(await guest.shell("cat /etc/apt/sources.list")).toBe(sources);
+    expect(await guest.shell("apt-get -qq update 2>&1")).toBe("");
+  });
+
+  test("still starts an X server with no DRM device, where glxinfo runs as the user", async () => {
+    expect(await probe(guest, "glxinfo", { offload: false })).toMatchObject({
+      state: "ok",
+      renderer: expect.stringContaining("llvmpipe"),
+    });
+    const { state, evidence } = await probe(guest, "glxinfo", { offload: true });
+    expect([state, evidence.join()]).toEqual(["failed", expect.stringContaining("BadValue")]);
+  });
+});
+
+describe("its options, once the GPU is taken away", () => {
+  const plain = { ...DEBIAN_13, devices: [] };
+  const options = {
+    ...plain,
+    prime: true,
+    zero_swap: true,
+    steps: [
+      { packages: ["hello"] },
+      { file: "/etc/motd", content: "ours\n", mode: "0640" },
+      { file: "/home/user/a b/$(note)", content: "for the user\n", owner: "user" },
+      { command: "echo ran >>/var/tmp/runs", creates: "/var/tmp/runs" },
+      { command: "hello >>/var/tmp/greeting", unless: "grep -q Hello /var/tmp/greeting", reboot: true },
+    ],
+  };
+  let motd;
+
+  test("are applied", async () => {
+    motd = await guest.shell("cat /etc/motd; stat -c %a /etc/motd");
+    await expectApplied(guest, options);
+    expect(await guest.shell("sysctl -n vm.swappiness")).toBe("0");
+    expect(await guest.shell("cat /etc/motd; stat -c %a /etc/motd")).toBe("ours\n640");
+    expect(await guest.shell("cd 'a b'; stat -c '%U %n' *", "user")).toBe("user $(note)");
+  });
+
+  test("nvrun keeps arguments whole, and undoes software rendering", async () => {
+    const show = `sh -c 'echo "$1|$LIBGL_ALWAYS_SOFTWARE|$__GLX_VENDOR_LIBRARY_NAME"' sh 'a  b'`;
+    expect(await guest.shell(`${show}; nvrun ${show}`, "user")).toBe("a  b|1|\na  b||nvidia");
+  });
+
+  test("change nothing the second time", async () => {
+    await expectNoChange(guest, options);
+    expect(await guest.shell("cat /var/tmp/runs /var/tmp/greeting")).toBe("ran\nHello, world!");
+  });
+
+  test("are undone when switched off", async () => {
+    await expectApplied(guest, plain);
+    expect(await guest.shell("sysctl -n vm.swappiness")).toBe("60");
+    expect(await guest.shell("cat /etc/motd; stat -c %a /etc/motd")).toBe(motd);
+    expect(await guest.shell("command -v nvrun hello || find /home/user -name '*note*'")).toBe("");
+    await expectNoChange(guest, plain);
+  });
+});
