@@ -6,3 +6,8 @@ export function findingsOf(error: unknown): Finding[] {
   if (error instanceof Failure) return error.findings;
   return [finding("internal-error", { evidence: [plainText(error instanceof Error ? error.message : String(error))] })];
 }
+
+/** Whether the root cause of `error` is one of these. */
+export function hasCause(error: unknown, ...codes: Finding["code"][]): boolean {
+  return error instanceof Failure && codes.some((code) => code === error.findings[0]?.code);
+}

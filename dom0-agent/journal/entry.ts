@@ -7,19 +7,17 @@ export const JOURNAL_VERSION = 1;
 const strings = z.array(z.string());
 /** Null: the pref was at its default, or the feature was not set. */
 const settings = z.record(z.string(), z.nullable(z.string()));
-const assignments = z.array(
-  z.strictObject({
-    address: z.string(),
-    argument: z.string(),
-    mode: z.string(),
-    options: z.record(z.string(), z.string()),
-  }),
-);
+const assignment = z.strictObject({
+  address: z.string(),
+  argument: z.string(),
+  mode: z.string(),
+  options: z.record(z.string(), z.string()),
+});
 
 const summary = z.strictObject({
   driverVersion: z.nullable(z.string()),
   cudaVersion: z.nullable(z.string()),
-  gpus: strings,
+  gpuNames: strings,
   renderer: z.nullable(z.string()),
 });
 
@@ -43,20 +41,25 @@ export const entry = z.strictObject({
   foundRunning: z.boolean(),
   /** The questions to which the user said yes for this work. */
   agreed: strings,
-  stopping: z.boolean(),
-  rebootOwed: z.boolean(),
+  /** What we last did, or were about to do, to the qube's present boot. Null: we did not start it. */
+  power: z.nullable(z.enum(["starting", "started", "stopping"])),
+  /** A reboot for "prefs" comes before the work in the guest, and one for the "guest" after it. */
+  rebootOwed: z.nullable(z.enum(["prefs", "guest"])),
   /** The qube cannot boot its own kernel yet, or any more. */
   onDom0Kernel: z.nullable(z.enum(["prepare", "rescue"])),
   /** The install has begun, so the space that it has used since is not asked for again. */
   installing: z.boolean(),
+  /** The digest of what was asked when all that needs no GPU was last done. */
+  builtFor: z.nullable(z.string()),
   rootGrownTo: z.nullable(z.number()),
   /** Devices that are taken from the qube for now, so that it can start while another holds them. */
-  setAside: assignments,
+  setAside: z.array(assignment),
   /** What each setting was before we first changed it. */
   before: z.strictObject({
     prefs: settings,
     features: settings,
-    devices: z.nullable(assignments),
+    /** By address. Null: it was not assigned. */
+    devices: z.record(z.string(), z.nullable(assignment)),
     root: z.nullable(
       z.strictObject({
         /** Null when we have not raised it. */
@@ -81,7 +84,6 @@ export const entry = z.strictObject({
 });
 
 export type Entry = z.infer<typeof entry>;
-export type Summary = z.infer<typeof summary>;
 
 export function newEntry(asked: Spec, origin: Entry["origin"], uuid: string | null): Entry {
   return {
@@ -97,13 +99,14 @@ export function newEntry(asked: Spec, origin: Entry["origin"], uuid: string | nu
     unattendedTries: 0,
     foundRunning: false,
     agreed: [],
-    stopping: false,
-    rebootOwed: false,
+    power: null,
+    rebootOwed: null,
     onDom0Kernel: null,
     installing: false,
+    builtFor: null,
     rootGrownTo: null,
     setAside: [],
-    before: { prefs: {}, features: {}, devices: null, root: null },
+    before: { prefs: {}, features: {}, devices: {}, root: null },
     verified: null,
   };
 }

@@ -1,16 +1,15 @@
 /** The journal is a file per qube, so that a damaged one stops no other qube. */
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { failure } from "../causes/finding.ts";
 import { unlessAbsent } from "../system-error.ts";
 import { type Entry, entry, JOURNAL_VERSION } from "./entry.ts";
-import { statePath, writeDurably } from "./state-files.ts";
+import { namesIn, statePath, writeDurably } from "./state-files.ts";
 
 const entryPath = (qube: string) => statePath("journal", `${qube}.json`);
 const markPath = (qube: string) => statePath("unhealthy", qube);
 
 export function journalledQubes(): string[] {
-  const files = unlessAbsent(() => readdirSync(statePath("journal"))) ?? [];
-  return files.flatMap((file) => (file.endsWith(".json") ? [file.slice(0, -".json".length)] : [])).sort();
+  return namesIn("journal", ".json");
 }
 
 /** Throws for a file that is damaged or newer, so that no run gets as far as overwriting it. */
@@ -29,11 +28,9 @@ export function readEntry(qube: string): Entry | undefined {
   throw failure("journal-damaged", { qube, message: `${path} is damaged. It has been left as it is.` });
 }
 
-export function writeEntry(written: Entry): void {
-  writeDurably(
-    entryPath(written.spec.name),
-    `${JSON.stringify({ ...written, updatedAt: new Date().toISOString() }, null, 2)}\n`,
-  );
+/** `updatedAt` is when we last knew the qube's boot, so a write that has not looked at the qube keeps the old one. */
+export function writeEntry(written: Entry, updatedAt = new Date().toISOString()): void {
+  writeDurably(entryPath(written.spec.name), `${JSON.stringify({ ...written, updatedAt }, null, 2)}\n`);
 }
 
 export function forgetQube(qube: string): void {

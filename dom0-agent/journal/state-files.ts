@@ -1,13 +1,19 @@
 /** Files under the state folder, which root and the group qubes share. */
-import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type Failure, failure } from "../causes/finding.ts";
 import { stateDir } from "../places.ts";
-import { errorCode } from "../system-error.ts";
+import { errorCode, unlessAbsent } from "../system-error.ts";
 
 export const STATE_FILE_MODE = 0o660;
 
 export const statePath = (...parts: string[]) => join(stateDir(), ...parts);
+
+/** The qubes that have a file in this folder. */
+export function namesIn(folder: string, ending: string): string[] {
+  const files = unlessAbsent(() => readdirSync(statePath(folder))) ?? [];
+  return files.flatMap((file) => (file.endsWith(ending) ? [file.slice(0, -ending.length)] : [])).sort();
+}
 
 export function makeStateFolder(folder: string): void {
   try {

@@ -7,6 +7,8 @@ export interface Qube {
   class: "template" | "standalone" | "app" | "other";
   /** Also while it starts, is paused or shuts down: in all those states it holds its devices. */
   running: boolean;
+  /** Qubes' own word: Running, Transient, Paused and so on. */
+  state: string;
 }
 
 export const QUBES_CLASSES = { template: "TemplateVM", standalone: "StandaloneVM", app: "AppVM" } as const;
@@ -23,9 +25,9 @@ export async function isRunning(qube: string): Promise<boolean> {
 function parseQubes(data: string): Qube[] {
   return parseLines(data).flatMap((line) => {
     const [name = "", ...words] = line.split(" ");
-    const { class: qubesClass, state } = parsePairs(words);
+    const { class: qubesClass, state = "" } = parsePairs(words);
     if (qubesClass === "AdminVM") return [];
     const known = (["template", "standalone", "app"] as const).find((ours) => QUBES_CLASSES[ours] === qubesClass);
-    return [{ name, class: known ?? "other", running: state !== "Halted" && state !== "NA" }];
+    return [{ name, class: known ?? "other", state, running: state !== "Halted" && state !== "NA" }];
   });
 }

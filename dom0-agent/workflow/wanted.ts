@@ -8,6 +8,8 @@ const QREXEC_TIMEOUT_SECONDS = 1200;
 const LEAST_MEMORY_MIB = 2000;
 const USUAL_MEMORY_MIB = 4000;
 
+export const READ_AT_BOOT = ["vcpus", "memory", "maxmem", "virt_mode", "kernel"];
+
 export const DESKTOP_FEATURES = { "gui-emulated": "1", "no-nomodeset": "1", "service.lightdm": "1" };
 
 /** Only those that differ from `prefs`, in the order in which they are set. */

@@ -117,10 +117,10 @@ export const runCauses = {
     message: "QUBE does not shut down.",
     fix: "Save what you can in it, stop it with: qvm-kill QUBE, and run the command again.",
   },
-  "too-many-boots": {
-    severity: "critical",
-    message: "QUBE keeps needing another boot.",
-    fix: "Read what it asked for with: qvm-gpu logs QUBE",
+  "gpu-not-verified": {
+    severity: "info",
+    message: "QUBE ran without a GPU, so it was checked only as far as its module on disk.",
+    fix: 'To see the driver at work, list a GPU under "devices", for QUBE or for an app qube of it.',
   },
   "agent-missing": {
     severity: "critical",
@@ -166,6 +166,16 @@ export const runCauses = {
     severity: "critical",
     message: "qvm-gpu did not make QUBE, and will not remove it.",
     fix: "To undo qvm-gpu's changes to it: qvm-gpu rollback QUBE",
+  },
+  "template-in-use": {
+    severity: "critical",
+    message: "Other qubes are based on QUBE.",
+    fix: "Remove those first, or give them another template.",
+  },
+  unfinished: {
+    severity: "info",
+    message: "The set-up of QUBE is not finished.",
+    fix: "Go on with: qvm-gpu resume",
   },
   "not-managed": {
     severity: "critical",

@@ -1,0 +1,37 @@
+import type { GoalArgs, GoalName } from "../../protocol/actions.ts";
+import { digest } from "./digest.ts";
+import type { Changes } from "./phase.ts";
+import { guestOf, type Run } from "./run.ts";
+
+interface Options {
+  needsReboot?: boolean;
+  /** It holds in a qube that we have never touched, as a switched-off option does. */
+  holdsAtFirst?: boolean;
+}
+
+/** Yields the change that brings a goal about in the guest, unless it holds. */
+export async function* goal<Name extends GoalName>(
+  run: Run,
+  name: Name,
+  args: GoalArgs<Name>,
+  what: string,
+  { needsReboot, holdsAtFirst }: Options = {},
+): Changes {
+  if (await holds(run, name, args, holdsAtFirst)) return;
+  yield {
+    what,
+    reboot: needsReboot ? "guest" : null,
+    make() {
+      run.freshBoot = false;
+      return guestOf(run).make(name, args);
+    },
+  };
+}
+
+/** A plan that cannot look inside expects what held at the last verification. */
+export async function holds<Name extends GoalName>(run: Run, name: Name, args: GoalArgs<Name>, atFirst = false) {
+  const key = digest([name, args]);
+  run.goals.add(key);
+  if (run.guest) return run.guest.holds(name, args);
+  return run.entry.verified?.goals.includes(key) ?? atFirst;
+}

@@ -1,0 +1,69 @@
+/** Matches the devices that a spec lists with those that the host has. */
+import { Failure, finding } from "../causes/finding.ts";
+import type { DeviceSpec, Spec } from "../config/spec.ts";
+import type { Host } from "../host/facts.ts";
+import type { Assignment } from "../qubes/pci.ts";
+import type { PciDevice } from "../qubes/pci-formats.ts";
+
+export interface Hardware {
+  /** What the config lists, by its plain address. */
+  listed: (DeviceSpec & { argument: string })[];
+  /** All that the qube holds when it runs: those, and what the user assigned to it. */
+  addresses: string[];
+  /** The NVIDIA GPUs among them. */
+  gpuCount: number;
+  /** Of the GPUs that its driver must serve, an app qube's too. */
+  gpuIds: string[];
+  /** An id is missing, which only the guest can tell. */
+  needsGuestForIds: boolean;
+}
+
+interface Sources {
+  available: PciDevice[];
+  host: Host;
+  /** The user's own assignments to the qube. */
+  others: Assignment[];
+  /** The addresses or ports of its app qubes' devices. */
+  ofApps: string[];
+}
+
+export function resolveHardware(
+  { name: qube, devices = [] }: Spec,
+  { available, host, others, ofApps }: Sources,
+): Hardware {
+  const find = (named: string) => findDevice(available, named);
+  const gpusAmong = (named: string[]) =>
+    available.filter((one) => isGpu(one) && named.some((name) => find(name) === one));
+  const present = available.filter(isGpu).map(({ address, description }) => `${address} (${description})`);
+  const fix =
+    present.length > 0
+      ? `This host's NVIDIA GPUs are ${present.join(", ")}.`
+      : "This host shows no NVIDIA GPU. See: qvm-pci";
+
+  const absent = devices.filter(({ address }) => !find(address)).map(({ address }) => address);
+  if (absent.length > 0) {
+    const message = `${qube} lists ${absent.join(", ")}, which this host does not have.`;
+    throw new Failure([finding("device-missing", { message, fix: `Correct "devices" in the config. ${fix}` })]);
+  }
+  const listed = available.flatMap(({ address, argument }) => {
+    const wanted = devices.find((device) => find(device.address)?.address === address);
+    return wanted ? [{ ...wanted, address, argument }] : [];
+  });
+  const addresses = [...new Set([...listed, ...others].map(({ address }) => address))];
+  const idOf = ({ id, address }: PciDevice) => id ?? host.functions?.find((one) => one.address === address)?.id;
+  const own = gpusAmong(addresses);
+  return {
+    listed,
+    addresses,
+    gpuCount: own.length,
+    gpuIds: gpusAmong([...addresses, ...ofApps]).flatMap((gpu) => idOf(gpu) ?? []),
+    needsGuestForIds: own.some((gpu) => !idOf(gpu)),
+  };
+}
+
+/** A config names a device by its address, or by its port as Qubes 4.3 lists it. */
+export function findDevice(available: PciDevice[], named: string): PciDevice | undefined {
+  return available.find(({ address, port }) => named === address || named === port);
+}
+
+const isGpu = ({ isNvidia, isDisplay }: PciDevice) => isNvidia && isDisplay;

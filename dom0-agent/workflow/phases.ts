@@ -1,0 +1,42 @@
+import type { Phase } from "./phase.ts";
+import { agent } from "./phases/agent.ts";
+import { build } from "./phases/build.ts";
+import { create } from "./phases/create.ts";
+import { devices, devicesAfterBuild } from "./phases/devices.ts";
+import { extras, extrasWhileBlocked } from "./phases/extras.ts";
+import { finish } from "./phases/finish.ts";
+import { install } from "./phases/install.ts";
+import { kernel } from "./phases/kernel.ts";
+import { nouveau } from "./phases/nouveau.ts";
+import { prefs } from "./phases/prefs.ts";
+import { reboot } from "./phases/reboot.ts";
+import { repos } from "./phases/repos.ts";
+import { start } from "./phases/start.ts";
+import { verify } from "./phases/verify.ts";
+import type { Run } from "./run.ts";
+
+/** A verified qube that has not run since is left halted. */
+const isLookedInto = (run: Run) => !run.standing;
+/** An app qube's root is its template's. */
+const ownsRoot = (run: Run) => isLookedInto(run) && run.class !== "app";
+const always = () => true;
+
+/** All that follows preflight, in order, and the qubes that each phase is for. */
+export const PHASES: [Phase, (run: Run) => boolean][] = [
+  [create, always], //                The qube exists, and its root as we found it is kept.
+  [prefs, always], //                 It is an HVM on its own kernel, with fixed memory.
+  [devices, always], //               It has the GPU, unless another qube needs that meanwhile.
+  [start, isLookedInto], //           It runs.
+  [agent, isLookedInto], //           Our agent answers, and no earlier job is at work.
+  [kernel, ownsRoot], //              It has a kernel that boots.
+  [repos, ownsRoot], //               The driver's repositories are on.
+  [install, ownsRoot], //             The packages are in.
+  [build, ownsRoot], //               The module is there for the next kernel.
+  [extrasWhileBlocked, ownsRoot], //  If we must stop for the GPU, all else is done first.
+  [devicesAfterBuild, isLookedInto], // Now it has the GPU.
+  [reboot, isLookedInto], //          It has booted since the install.
+  [nouveau, ownsRoot], //             nouveau leaves the GPU alone.
+  [extras, isLookedInto], //          The options and the user's steps hold.
+  [verify, isLookedInto], //          The driver is at work on every GPU.
+  [finish, always], //                It is running or halted, as it was found.
+];

@@ -1,0 +1,23 @@
+import { goal, holds } from "../goal.ts";
+import type { Phase } from "../phase.ts";
+import { makeRoom } from "../room.ts";
+import { record } from "../run.ts";
+
+export const install: Phase = {
+  name: "install",
+  async *changes(run) {
+    const { packages = [], flavour = null } = run.driver ?? {};
+    const wanted = { packages, extra: run.spec.extraPackages, flavour };
+    const hasDriver = await holds(run, "driver", { ...wanted, extra: [] });
+    if (!hasDriver && !run.entry.installing) {
+      yield* makeRoom(run);
+      record(run, { installing: true });
+    }
+    if (run.spec.upgrade ?? run.entry.origin === "made") {
+      yield* goal(run, "upgraded", { token: run.entry.uuid ?? "new" }, "upgrade all packages", { needsReboot: true });
+    }
+    const names = [...(hasDriver ? [] : packages), ...wanted.extra].join(" ") || "the driver";
+    // Extra packages share the driver's transaction, but by themselves are no reason to reboot.
+    yield* goal(run, "driver", wanted, `install ${names}`, { needsReboot: !hasDriver });
+  },
+};

@@ -1,0 +1,94 @@
+/** Runs the qubes side by side, as far as slots, memory, GPUs and their order allow. */
+import { failure } from "../causes/finding.ts";
+import { heldAddresses } from "../qubes/pci.ts";
+import { readPrefs } from "../qubes/prefs.ts";
+import { openLog } from "./log.ts";
+import { halt } from "./power.ts";
+import { giveUp, provision, runPhase } from "./provision.ts";
+import { type Run, record, type Settings } from "./run.ts";
+import { wantedMemory } from "./wanted.ts";
+import type { World } from "./world.ts";
+
+const USUAL_CONCURRENCY = 4;
+
+export async function schedule(runs: Run[], world: World, settings: Settings): Promise<void> {
+  const begun: Run[] = [];
+  for (const run of runs)
+    await begin(run).then(
+      () => begun.push(run),
+      (error) => giveUp(run, error),
+    );
+  const turns = begun[0]?.turns;
+  if (turns && settings.mode === "apply") {
+    turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
+    if (begun.filter(({ standing }) => !standing).length > 1) turns.memory = await freeMemory(runs, world);
+    for (const run of begun) await claim(run);
+  }
+  const ended = new Map<Run, Promise<void>>();
+  for (const run of begun) ended.set(run, work(run, run.after && ended.get(run.after)));
+  await Promise.all(ended.values());
+}
+
+/** Every qube's intent is in the journal before the first is touched, so that `resume` knows them all. */
+async function begin(run: Run): Promise<void> {
+  const { mode, unattended } = run.settings;
+  if (mode === "plan") return;
+  const show = run.tell;
+  const log = await openLog(run.result);
+  run.tell = (event) => {
+    if (run.entry.status !== "done" || !run.standing) log(event);
+    show(event);
+  };
+  if (run.standing) return;
+  record(run, { status: "working", problem: null, unattendedTries: unattended ? run.entry.unattendedTries : 0 });
+  // An earlier run's shutdown may be under way, or its boot may hold the GPU that the template needs first.
+  const isInTheWay = run.after && !run.after.standing && !run.entry.foundRunning;
+  if (run.entry.power === "stopping" || isInTheWay) await runPhase(run, "start", halt(run));
+}
+
+async function claim(run: Run): Promise<void> {
+  const hasDevices = run.running && (await heldAddresses(run.name)).length > 0;
+  const { foundRunning } = run.entry;
+  run.turns.enter(run.name, {
+    addresses: run.hardware.addresses,
+    memory: wantedMemory(run.spec, await readPrefs(run.view)),
+    isAdmitted: run.running && !foundRunning,
+    hasDevices,
+    keepsDevices: hasDevices && foundRunning,
+  });
+}
+
+async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
+  const { after, result } = run;
+  const waiting = (what: string) => run.tell({ type: "waiting", what });
+  if (after && !after.standing) waiting(after.name);
+  await first;
+  // A source's own boot may have changed since preflight what an app qube runs on.
+  if (after && run.class === "app" && !after.standing) run.standing = false;
+  if (after && !run.entry.filled) run.view = after.view;
+  if (!run.standing) await run.turns.admit(run.name, waiting);
+  const startedAt = performance.now();
+  if (after && !after.result.ok) {
+    await giveUp(
+      run,
+      failure("dependency-failed", { message: `${run.name} needs ${after.name}, which is not ready.` }),
+    );
+  } else await provision(run);
+  run.turns.leave(run.name);
+
+  if (run.driver) {
+    const { neededBytes: _, ...driver } = run.driver;
+    result.driver = driver;
+  }
+  if (run.standing) result.summary = run.entry.verified?.summary ?? null;
+  result.seconds = Math.round(performance.now() - startedAt) / 1000;
+  run.tell({ type: "end", ok: result.ok });
+}
+
+/** In MiB. Other qubes can be squeezed down to their `memory`, and no further. */
+async function freeMemory(runs: Run[], { host, qubes }: World): Promise<number> {
+  if (host.totalMemory === null) return Number.POSITIVE_INFINITY;
+  const others = [...qubes.values()].filter(({ name, running }) => running && !runs.some((run) => run.name === name));
+  const prefs = await Promise.all(others.map(({ name }) => readPrefs(name)));
+  return prefs.reduce((free, { memory }) => free - Number(memory?.value ?? 0), host.totalMemory - host.dom0Memory);
+}

@@ -1,0 +1,57 @@
+/** Which qubes a command is about, as qubesctl's users expect to say it. */
+import { failure } from "../causes/finding.ts";
+import { nearest } from "../config/nearest.ts";
+
+export interface Targeting {
+  targets?: string;
+  templates?: boolean;
+  standalones?: boolean;
+  app?: boolean;
+  all?: boolean;
+}
+
+export interface Candidates {
+  /** What no name at all, --all and the flags for classes choose from. */
+  configured: { name: string; class: string | undefined }[];
+  /** What a glob chooses from. A glob never reaches a qube that we have not been told of. */
+  known: string[];
+  /** What only its exact name reaches. */
+  others: string[];
+}
+
+export function selectTargets(
+  operands: string[],
+  flags: Targeting,
+  { configured, known, others }: Candidates,
+): string[] {
+  const patterns = [...operands, ...(flags.targets?.split(",") ?? [])].map((word) => word.trim());
+  const classes = [flags.templates && "template", flags.standalones && "standalone", flags.app && "app"].filter(
+    Boolean,
+  );
+  const wantsAll = flags.all || (patterns.length === 0 && classes.length === 0);
+  const byClass = configured.filter((qube) => wantsAll || classes.includes(qube.class ?? "")).map(({ name }) => name);
+  return [...new Set([...byClass, ...matchNames(patterns, known, others)])];
+}
+
+export function namedOrAll(patterns: string[], known: string[], others: string[] = []): string[] {
+  return patterns.length > 0 ? [...new Set(matchNames(patterns, known, others))] : known;
+}
+
+/** Throws for a name or glob that matches nothing. */
+function matchNames(patterns: string[], known: string[], others: string[]): string[] {
+  return patterns.flatMap((pattern) => {
+    const matches = others.includes(pattern) ? [pattern] : known.filter((name) => globToRegExp(pattern).test(name));
+    if (matches.length > 0) return matches;
+    const meant = nearest(pattern, [...known, ...others]);
+    const fix = meant ? `Did you mean ${meant}?` : "See the qubes that qvm-gpu knows with: qvm-gpu status";
+    throw failure("no-such-qube", { message: `No qube matches ${JSON.stringify(pattern)}.`, fix });
+  });
+}
+
+function globToRegExp(glob: string): RegExp {
+  const source = glob.replace(/\*+|\?|\[(!?)([\w.]+|\w-\w)\]|[^\w]/g, (part, negated, set) => {
+    if (set) return `[${negated && "^"}${set}]`;
+    return part.startsWith("*") ? ".*" : part === "?" ? "." : `\\${part}`;
+  });
+  return new RegExp(`^${source}$`);
+}
