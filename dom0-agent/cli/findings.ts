@@ -1,7 +1,7 @@
 import type { Severity } from "../causes/cause.ts";
 import type { Finding } from "../causes/finding.ts";
 import { plainText } from "../guest/plain-text.ts";
-import { paint, type Style, widthOf, wrap } from "./style.ts";
+import { paint, quoted, type Style, widthOf, wrap } from "./style.ts";
 
 const LOOKS: Record<Severity, { label: string; style: Style }> = {
   critical: { label: "error", style: "red" },
@@ -21,27 +21,10 @@ function renderFinding({ code, severity, message, fix, evidence, symptoms = [] }
   return [
     head.replace(label, paint(style, label, stream)),
     ...more,
-    // Every line of a quotation is marked, also a wrapped one, so that none can pass for our advice.
-    ...evidence.flatMap((line) => cut(plainText(line), width - 4)).map((line) => paint("dim", `  | ${line}`, stream)),
+    ...evidence.flatMap((line) => quoted(line, "  | ", width)).map((line) => paint("dim", line, stream)),
     ...symptoms.flatMap((symptom) => wrap(`${symptom.message} [${symptom.code}]`, width, "  Symptom: ", "    ")),
     ...wrap(advice, width, "  Fix: ", "       "),
     // What is to be copied stays on one line.
     ...toType.map((line) => `       ${line}`),
   ];
-}
-
-/** Counts every character past Latin as two columns, which is never too few. */
-function cut(line: string, columns: number): string[] {
-  const pieces = [""];
-  let used = 0;
-  for (const character of line) {
-    const size = character < "\u0300" ? 1 : 2;
-    if (used + size > columns) {
-      pieces.push("");
-      used = 0;
-    }
-    pieces[pieces.length - 1] += character;
-    used += size;
-  }
-  return pieces;
 }

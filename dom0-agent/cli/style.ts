@@ -1,5 +1,7 @@
 /** Colour and width, for a terminal only. */
 
+import { plainText } from "../guest/plain-text.ts";
+
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 
 export type Style = keyof typeof CODES;
@@ -29,7 +31,28 @@ export function wrap(text: string, width: number, first = "", rest = first): str
   return [...lines, (lines.length === 0 ? first : rest) + line];
 }
 
+/** A guest's line. Each piece of it is marked, also where it wraps, so that none can pass for our own words. */
+export function quoted(line: string, mark: string, width: number): string[] {
+  return cut(plainText(line), width - mark.length - 1).map((piece) => mark + piece);
+}
+
 export function duration(seconds: number): string {
   const whole = Math.round(seconds);
   return whole < 60 ? `${whole}s` : `${Math.floor(whole / 60)}m${String(whole % 60).padStart(2, "0")}s`;
+}
+
+/** Counts every character past Latin as two columns, which is never too few. */
+function cut(line: string, columns: number): string[] {
+  const pieces = [""];
+  let used = 0;
+  for (const character of line) {
+    const size = character < "\u0300" ? 1 : 2;
+    if (used + size > columns) {
+      pieces.push("");
+      used = 0;
+    }
+    pieces[pieces.length - 1] += character;
+    used += size;
+  }
+  return pieces;
 }

@@ -1,0 +1,31 @@
+import { failure } from "../causes/finding.ts";
+import { loadConfig } from "../config/load.ts";
+import { configPath } from "../config/path.ts";
+import { plainSpec } from "../config/spec.ts";
+import { selectTargets } from "../workflow/targets.ts";
+import { readWorld, type World } from "../workflow/world.ts";
+import type { Flags } from "./command.ts";
+
+/** Reads the config at once, and returns the step that asks qubesd which qubes are meant. */
+export function chooseQubes(operands: string[], flags: Flags): () => Promise<{ names: string[]; world: World }> {
+  const config = loadConfig(flags.config);
+  if (!config && operands.length === 0 && !flags.targets) {
+    throw failure("config-missing", {
+      message: `There is no ${configPath(undefined)}, and no qube was named.`,
+      fix: "Write a config with: qvm-gpu init. Or name a qube that exists: qvm-gpu apply QUBE",
+    });
+  }
+  return async () => {
+    const specs = config?.specs ?? [];
+    const world = await readWorld(specs);
+    const names = selectTargets(operands, flags, {
+      configured: specs.map((spec) => ({ name: spec.name, class: spec.class ?? world.qubes.get(spec.name)?.class })),
+      known: [...world.specs.keys()],
+      others: [...world.qubes.keys()],
+    });
+    for (const name of names.filter(() => flags.upgrade)) {
+      world.specs.set(name, { ...(world.specs.get(name) ?? plainSpec(name)), upgrade: true });
+    }
+    return { names, world };
+  };
+}

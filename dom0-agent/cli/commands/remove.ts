@@ -1,0 +1,57 @@
+import { failure } from "../../causes/finding.ts";
+import { forgetQube, journalledQubes, readEntry } from "../../journal/journal.ts";
+import { removeQube } from "../../qubes/clone.ts";
+import { listQubes } from "../../qubes/list.ts";
+import { stopQube } from "../../qubes/power.ts";
+import { readPrefs } from "../../qubes/prefs.ts";
+import { journalled } from "../../workflow/rollback.ts";
+import type { Done } from "../../workflow/run.ts";
+import { namedOrAll } from "../../workflow/targets.ts";
+import { requireConsent } from "../ask.ts";
+import type { Flags, Run } from "../command.ts";
+import { eachQube } from "../each-qube.ts";
+
+/** An app qube has to go before its template. */
+const appsFirst = (names: string[]) => names.toSorted((a, b) => Number(isApp(b)) - Number(isApp(a)));
+const isApp = (name: string) => readEntry(name)?.spec.class === "app";
+
+export const run: Run = (operands, flags) =>
+  eachQube(
+    "remove",
+    (existing) => appsFirst(namedOrAll(operands, journalledQubes(), existing)),
+    (qube) => remove(qube, flags),
+  );
+
+async function remove(name: string, flags: Flags): Promise<Done> {
+  if (!readEntry(name)) throw failure("not-ours", { qube: name, fix: `If you want it gone: qvm-remove ${name}` });
+  const { entry, qube } = await journalled(name);
+  if (!qube) {
+    if ((await listQubes()).some((one) => one.name === name)) {
+      forgetQube(name);
+      const message = `This ${name} is not the qube that qvm-gpu knew by that name. Only the record of the old one was removed.`;
+      throw failure("not-ours", { message, fix: `If you want it gone: qvm-remove ${name}` });
+    }
+    forgetQube(name);
+    return { changes: ["forget it: the qube was already gone"], findings: [] };
+  }
+  if (entry.origin !== "made") throw failure("not-ours", { qube: name });
+  const users = qube.class === "template" ? await basedOn(name) : [];
+  if (users.length > 0) {
+    const message = `${name} is the template of ${users.join(", ")}.`;
+    throw failure("template-in-use", { message });
+  }
+  await requireConsent(
+    `${name} will be ${qube.running ? "shut down and " : ""}deleted, with all the files in it.`,
+    flags,
+  );
+  if (qube.running) await stopQube(name, { mayKill: true });
+  await removeQube(name);
+  forgetQube(name);
+  return { changes: ["delete the qube"], findings: [] };
+}
+
+async function basedOn(template: string): Promise<string[]> {
+  const apps = (await listQubes()).filter((qube) => qube.class === "app");
+  const prefs = await Promise.all(apps.map(({ name }) => readPrefs(name)));
+  return apps.filter((_, index) => prefs[index]?.template?.value === template).map(({ name }) => name);
+}

@@ -1,0 +1,11 @@
+import { journalledQubes } from "../../journal/journal.ts";
+import { availableDevices } from "../../qubes/pci.ts";
+import { resume } from "../../workflow/resume.ts";
+import { namedOrAll } from "../../workflow/targets.ts";
+import type { Run } from "../command.ts";
+import { watched } from "../watched.ts";
+
+export const run: Run = async (operands, flags) => {
+  await availableDevices();
+  return watched("resume", flags, (settings) => resume(namedOrAll(operands, journalledQubes()), settings));
+};

@@ -1,0 +1,13 @@
+import { journalledQubes } from "../../journal/journal.ts";
+import { rollback } from "../../workflow/rollback.ts";
+import { namedOrAll } from "../../workflow/targets.ts";
+import { requireConsent } from "../ask.ts";
+import type { Run } from "../command.ts";
+import { eachQube } from "../each-qube.ts";
+
+export const run: Run = (operands, flags) =>
+  eachQube(
+    "rollback",
+    (existing) => namedOrAll(operands, journalledQubes(), existing),
+    (qube) => rollback(qube, (statement) => requireConsent(statement, flags)),
+  );

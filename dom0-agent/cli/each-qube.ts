@@ -1,0 +1,34 @@
+import { findingsOf } from "../findings-of.ts";
+import { withLock } from "../journal/lock.ts";
+import { listQubes } from "../qubes/list.ts";
+import type { Done } from "../workflow/run.ts";
+import type { Outcome } from "./command.ts";
+import { renderFindings } from "./findings.ts";
+import { paint } from "./style.ts";
+
+/** Does one thing to each named qube in turn, under the lock. One's failure stops no other. */
+export async function eachQube(
+  command: string,
+  choose: (existing: string[]) => string[],
+  act: (qube: string) => Promise<Done>,
+): Promise<Outcome> {
+  const names = choose((await listQubes()).map(({ name }) => name));
+  const qubes: (Done & { name: string; ok: boolean })[] = [];
+  await withLock(command, async () => {
+    for (const name of names) {
+      try {
+        qubes.push({ name, ok: true, ...(await act(name)) });
+      } catch (error) {
+        qubes.push({ name, ok: false, changes: [], findings: findingsOf(error) });
+      }
+    }
+  });
+  const blocks = qubes.map(({ name, ok, changes, findings }) => {
+    const state = ok ? paint("green", changes.length > 0 ? "done" : "nothing to do") : paint("red", "not done");
+    return [`${paint("bold", name)}: ${state}`, ...changes.map((what) => `  ${what}`), renderFindings(findings)]
+      .filter(Boolean)
+      .join("\n");
+  });
+  const json = { changed: qubes.some(({ changes }) => changes.length > 0), qubes };
+  return { exitCode: qubes.every(({ ok }) => ok) ? 0 : 1, json, text: blocks.join("\n\n") };
+}

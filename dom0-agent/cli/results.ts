@@ -1,0 +1,71 @@
+/** The closing words of plan, apply and resume. */
+import type { Result } from "../workflow/run.ts";
+import type { Outcome } from "./command.ts";
+import { renderFindings } from "./findings.ts";
+import { duration, paint, quoted, widthOf, wrap } from "./style.ts";
+
+const INDENT = " ".repeat(14);
+
+export function resultsOutcome(qubes: Result[], text: string): Outcome {
+  const json = { changed: qubes.some(({ changed }) => changed), qubes };
+  return { exitCode: qubes.every(({ ok }) => ok) ? 0 : 1, json, text };
+}
+
+export function renderResults(results: Result[]): string {
+  if (results.length === 0) return "Nothing to do.";
+  return results.map((result) => block(result, headline(result), result.ok ? facts(result) : [])).join("\n\n");
+}
+
+export function renderPlan(results: Result[]): string {
+  const blocks = results.map((result) => {
+    const { ok, changed, checked, driver, phases } = result;
+    const state = !ok ? paint("red", "refused") : changed ? "to change" : paint("green", "nothing to change");
+    const lines = phases.flatMap(({ name, changes }) => changes.flatMap((what) => planLine(name, what)));
+    const reason = ok && changed && driver ? wrap(driver.reason, widthOf(), "  driver:     ", INDENT) : [];
+    const unchecked = ok && !checked ? [paint("dim", "  The steps inside the qube are expected, not checked.")] : [];
+    return block(result, state, [...reason, ...lines, ...unchecked]);
+  });
+  const hint = results.some(({ ok, changed }) => ok && changed)
+    ? ["Nothing has changed. Make these changes with: qvm-gpu apply"]
+    : [];
+  return [...blocks, ...hint].join("\n\n") || "Nothing to do.";
+}
+
+function block({ name, findings }: Result, state: string, lines: string[]): string {
+  return [
+    `${paint("bold", name)}: ${state}`,
+    ...lines,
+    ...(findings.length > 0 ? [renderFindings(findings)] : []),
+  ].join("\n");
+}
+
+function headline({ ok, changed, boots, seconds, summary, phases }: Result): string {
+  if (phases.length === 1 && !ok) return `${paint("red", "refused")}, nothing changed`;
+  const state = !ok ? paint("red", "not finished") : paint("green", summary ? "verified" : "done");
+  const cost = `${boots} ${boots === 1 ? "boot" : "boots"}, ${duration(seconds)}`;
+  return `${state}, ${changed ? "changed" : "nothing changed"}${changed || boots > 0 ? ` (${cost})` : ""}`;
+}
+
+function facts({ summary }: Result): string[] {
+  if (!summary) return [];
+  const { driverVersion, cudaVersion, gpuNames, renderer } = summary;
+  const rows = [
+    ["driver", driverVersion],
+    ...gpuNames.map((name) => ["GPU", name]),
+    ["CUDA", cudaVersion],
+    ["renderer", renderer ?? (gpuNames.length > 0 ? "no display" : null)],
+  ];
+  return rows.flatMap(([label, value]) => (label && value ? quoted(value, `  ${label.padEnd(10)}`, widthOf()) : []));
+}
+
+/** As in a diff: + adds, - takes away, ~ alters, and a boot has no sign. */
+function planLine(phase: string, what: string): string[] {
+  const look = /^(start|restart|shut down)\b/.test(what)
+    ? ({ sign: " ", style: "dim" } as const)
+    : /^(remove|unassign|undo)\b/.test(what)
+      ? ({ sign: "-", style: "red" } as const)
+      : what.includes(" -> ")
+        ? ({ sign: "~", style: "yellow" } as const)
+        : ({ sign: "+", style: "green" } as const);
+  return wrap(what, widthOf(), `  ${look.sign} ${phase.padEnd(10)}`, INDENT).map((line) => paint(look.style, line));
+}

@@ -1,0 +1,47 @@
+/** What apply and resume share: the lock, the display, the questions and Ctrl-C. */
+import { constants } from "node:os";
+import { withLock } from "../journal/lock.ts";
+import type { Result, Settings } from "../workflow/run.ts";
+import { requireConsent } from "./ask.ts";
+import type { Flags, Outcome } from "./command.ts";
+import { openDisplay } from "./progress.ts";
+import { renderResults, resultsOutcome } from "./results.ts";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export async function watched(
+  command: string,
+  flags: Flags,
+  work: (settings: Settings) => Promise<Result[]>,
+): Promise<Outcome> {
+  const display = openDisplay(flags.json ? process.stderr : process.stdout, flags.showOutput === true);
+  const stop = new AbortController();
+  let exitCode: number | undefined;
+  for (const signal of SIGNALS) {
+    process.on(signal, () => {
+      // Leaving at any point is as safe as a crash.
+      if (exitCode) process.exit(exitCode);
+      exitCode = 128 + constants.signals[signal];
+      display.say('Stopping at a safe point. Ctrl-C again leaves at once. Either way, "qvm-gpu resume" goes on.');
+      stop.abort(signal);
+    });
+  }
+  const settings: Settings = {
+    ...settingsOf(flags),
+    mode: "apply",
+    stop: stop.signal,
+    consent: (statement) => display.pause(() => requireConsent(statement, flags)),
+    show: display.show,
+  };
+  try {
+    const results = await withLock(command, () => work(settings));
+    const outcome = resultsOutcome(results, renderResults(results));
+    return { ...outcome, exitCode: outcome.exitCode && (exitCode ?? outcome.exitCode) };
+  } finally {
+    display.close();
+  }
+}
+
+export function settingsOf({ yes, verify, skipDom0, maxConcurrency, timeout }: Flags) {
+  return { yes, verify, skipDom0, maxConcurrency, silenceMs: timeout && timeout * 1000 };
+}
