@@ -8,6 +8,7 @@ import { archiveUrl, MIRROR } from "./mirror.ts";
 import { inNamespaces } from "./namespaces.ts";
 import { QUBES_REPOSITORY } from "./qubes-packages.ts";
 import { bootAndShell } from "./shell.ts";
+import { GUIDE_FAILED } from "./states.ts";
 
 const SUITES = { 12: "bookworm", 13: "trixie" };
 export type Release = keyof typeof SUITES;
@@ -30,6 +31,11 @@ export async function fullTemplate(release: Release): Promise<Layers> {
   return derive(await minimalTemplate(release), `debian-${release}-full`, script);
 }
 
+/** Its owner has typed the guide's list, and met the open module's failure. */
+export async function guideFailedTemplate(): Promise<Layers> {
+  return derive(await fullTemplate(13), "debian-13-guide-failed", GUIDE_FAILED);
+}
+
 /** Debian's own dnf 4 and rpm, with small packages in the place of Fedora's. */
 export async function fedoraTemplate(): Promise<Layers> {
   const tools =
@@ -39,7 +45,7 @@ export async function fedoraTemplate(): Promise<Layers> {
 }
 
 /** A template after a script has run in it. */
-export async function derive(layers: Layers, name: string, script: string): Promise<Layers> {
+async function derive(layers: Layers, name: string, script: string): Promise<Layers> {
   const top = await cached(name, async (path) => {
     const disk = await createDisk(layers);
     try {

@@ -1,0 +1,83 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import {
+  DEBIAN_13,
+  expectApplied,
+  expectDebianDriver,
+  expectFailure,
+  expectNoChange,
+  installed,
+  probe,
+} from "../checks.ts";
+import { openGuest } from "../harness/guest.ts";
+import { COMPILE_OFF } from "../harness/states.ts";
+import { minimalTemplate } from "../harness/templates.ts";
+
+const KEYS = { ...DEBIAN_13, devices: [] };
+
+// The tests share one install, and run in order.
+let guest;
+beforeAll(async () => {
+  guest = await openGuest(await minimalTemplate(13), { prepare: [COMPILE_OFF] });
+});
+afterAll(() => guest?.close());
+
+describe("a minimal Debian 13", () => {
+  test("gets a kernel and GRUB on dom0's kernel, and then the driver on its own", async () => {
+    await guest.shell('test -z "$(ls /boot)"');
+    await expectApplied(guest, KEYS);
+    expect(await probe(guest, "system")).toMatchObject({ onOwnKernel: true, nextKernelHasHeaders: true });
+    expect(await guest.shell("cat /proc/cmdline")).toContain("xen_privcmd.unrestricted");
+    expect(await installed(guest)).toContain("qubes-core-agent-networking");
+    await expectDebianDriver(guest);
+    await expectNoChange(guest, KEYS);
+  });
+});
+
+describe("containers", () => {
+  const DAEMON_JSON = '{ "log-driver": "local" }';
+
+  test("add no repository while NVIDIA's key cannot be fetched", async () => {
+    await expectFailure(guest, { ...KEYS, containers: "docker" }, "repo-unreachable");
+    expect(await guest.shell("ls /etc/apt/sources.list.d")).not.toContain("containers");
+  });
+
+  test("with a toolkit that is there, docker is installed and takes our daemon.json, which keeps the user's", async () => {
+    await guest.shell(`for tool in nvidia-ctk nvidia-container-runtime; do ln -s true /usr/bin/$tool; done
+      mkdir -p /etc/docker; echo '${DAEMON_JSON}' >/etc/docker/daemon.json`);
+    await expectApplied(guest, { ...KEYS, containers: "docker" });
+    expect(await guest.shell("dockerd --validate 2>&1")).toContain("configuration OK");
+    const settings = JSON.parse(await guest.shell("cat /etc/docker/daemon.json"));
+    expect(settings).toMatchObject({ "log-driver": "local", runtimes: { nvidia: {} } });
+    await expectNoChange(guest, { ...KEYS, containers: "docker" });
+  });
+
+  test("podman takes docker's place", async () => {
+    await expectApplied(guest, { ...KEYS, containers: "podman" });
+    expect(await installed(guest)).toContain("podman");
+    expect(await installed(guest)).not.toContain("docker.io");
+    expect(JSON.parse(await guest.shell("cat /etc/docker/daemon.json"))).toEqual(JSON.parse(DAEMON_JSON));
+    expect(await guest.shell("systemd-analyze verify --man=no qvm-gpu-cdi.service 2>&1")).toBe("");
+    await expectNoChange(guest, { ...KEYS, containers: "podman" });
+  });
+
+  test("are switched off, and the driver stays", async () => {
+    await expectApplied(guest, KEYS);
+    expect(await installed(guest)).not.toContain("podman");
+    expect(await guest.shell("find /etc/systemd /usr/lib/qubes* -name '*qvm-gpu*' 2>/dev/null || true")).toBe("");
+    await expectDebianDriver(guest);
+    await expectNoChange(guest, KEYS);
+  });
+});
+
+describe("a kernel with no headers", () => {
+  test("is named by apply, though apt succeeds and builds nothing", async () => {
+    const output =
+      await guest.shell(`for file in vmlinuz initrd.img; do cp /boot/$file-$(uname -r) /boot/$file-6.99.0-own; done
+      mkdir /lib/modules/6.99.0-own; update-grub 2>/dev/null
+      apt-get install --yes --reinstall nvidia-kernel-dkms 2>&1`);
+    console.log(output);
+    expect(await probe(guest, "modinfo", { kernel: "next" })).toEqual({ state: "absent" });
+    await guest.admin("admin.vm.Start");
+    await expectFailure(guest, KEYS, "headers-missing");
+  });
+});
