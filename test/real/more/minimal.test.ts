@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { diagnose } from "../../../dom0-agent/causes/diagnose.ts";
 import {
   DEBIAN_13,
   expectApplied,
@@ -70,14 +71,21 @@ describe("containers", () => {
 });
 
 describe("a kernel with no headers", () => {
-  test("is named by apply, though apt succeeds and builds nothing", async () => {
-    const output =
-      await guest.shell(`for file in vmlinuz initrd.img; do cp /boot/$file-$(uname -r) /boot/$file-6.99.0-own; done
-      mkdir /lib/modules/6.99.0-own; update-grub 2>/dev/null
-      apt-get install --yes --reinstall nvidia-kernel-dkms 2>&1`);
-    console.log(output);
-    expect(await probe(guest, "modinfo", { kernel: "next" })).toEqual({ state: "absent" });
+  test("lets apt succeed and build nothing, which explain and health name, and apply repairs", async () => {
     await guest.admin("admin.vm.Start");
+    const output = await guest.shell(`apt-get purge --yes 'linux-headers-*' 2>&1
+      apt-get install --yes --reinstall nvidia-kernel-dkms 2>&1`);
+    expect(await probe(guest, "modinfo", { kernel: "next" })).toEqual({ state: "absent" });
+    expect(diagnose(output.split("\n"))[0].code).toBe("headers-missing");
+    const { stdout } = await guest.qvmGpu(["health", "gpu", "--json"], KEYS);
+    expect(JSON.parse(stdout).qubes[0].findings[0]?.code, stdout).toBe("headers-missing");
+    await expectApplied(guest, KEYS);
+    await expectDebianDriver(guest);
+  });
+
+  test("is named by apply where none are to be had", async () => {
+    await guest.shell(`cd /boot; for file in vmlinuz initrd.img; do cp $file-$(uname -r) $file-6.99.0-own; done
+      update-grub`);
     await expectFailure(guest, KEYS, "headers-missing");
   });
 });
