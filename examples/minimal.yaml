@@ -7,4 +7,4 @@ qubes:
     class: standalone
     memory: 4000
     devices: ["01:00.0", "01:00.1"]
-    cuda: runtime # leaves out the toolkit, and saves about 5 GB
+    cuda: runtime # leaves out the toolkit, and saves 5 to 7 GB

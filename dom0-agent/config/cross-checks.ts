@@ -30,8 +30,8 @@ function checkSource({ name, values, entries }: NamedSettings, byName: Map<strin
       'To adopt the qube as it is, take "source" out. To clone it, choose a new name.',
     );
   } else if (next === name) {
-    const circle = [name, ...chain, name].join(" from ");
-    reject(`These sources form a cycle: ${circle}.`, "Make one of them from a template that exists.");
+    const message = `The sources form a cycle: ${name} is made from ${values.source}, which comes from ${name}.`;
+    reject(message, "Make one of them from a template that exists.");
   } else if (sourceClass !== "template") {
     const message = `The source of ${name} must be a template, but ${values.source} has "class: ${sourceClass}".`;
     reject(message, "Name a template as the source.");
@@ -61,7 +61,7 @@ function checkAppSteps({ name, values }: NamedSettings): void {
 }
 
 /** What an app qube would not keep of a step's work, in words. */
-export function lostAtShutdown(step: Step): string | undefined {
+function lostAtShutdown(step: Step): string | undefined {
   if (step.kind === "packages") return "these packages";
   const path = step.kind === "file" ? step.file.path : step.command.creates;
   return path === null || PERSISTENT.test(path) ? undefined : quoted(path);

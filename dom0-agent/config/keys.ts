@@ -18,6 +18,8 @@ import {
 import { steps } from "./fields/steps.ts";
 import type { Entry } from "./tree.ts";
 
+const MAX_QUBES = 500;
+
 const qubeClass = choice(["template", "standalone", "app"], {
   templatevm: "template",
   standalonevm: "standalone",
@@ -37,7 +39,7 @@ const qubeKeys = (folder: string) =>
     packages: [packages, "Replaces the default list of driver packages. Empty means the default."],
     extra_packages: [packages, "Installed beside the driver."],
     driver: [choice(["auto", ...flavour.options]), "The flavour of the kernel module. Default: auto."],
-    cuda: [choice(["toolkit", "runtime"]), "The toolkit, Debian's default, adds nvcc and about 5 GB."],
+    cuda: [choice(["toolkit", "runtime"]), "The toolkit, Debian's default, adds nvcc and 5 to 7 GB."],
     nvidia_repo: [flag, "Allow NVIDIA's own repository where Debian's driver is too old for the card."],
     upgrade: [flag, "Upgrade the qube once before the install. Default: only a qube that qvm-gpu made."],
     prime: [flag, "Install nvrun, which runs a program on the GPU."],
@@ -64,6 +66,8 @@ export function configField(folder: string) {
     schema: { type: "object", minProperties: 1, additionalProperties: { anyOf: [settings.schema, { type: "null" }] } },
     read(node, key) {
       if (node.kind !== "map") return rejectNotMap(node, key);
+      if (node.entries.length > MAX_QUBES)
+        return node.reject(`There are more than ${MAX_QUBES} qubes.`, "Split the config.");
       return node.entries.flatMap(({ key: name, rejectKey, value }) => {
         if (isQubeKey(name) && value.kind !== "map" && value.kind !== "empty") {
           return (

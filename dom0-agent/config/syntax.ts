@@ -11,9 +11,16 @@ const PASTED: { sign: RegExp; message: string; fix: string }[] = [
   {
     sign: /^[\u00a0\u2000-\u200b\u202f\u3000\ufeff]|^[\w-]+:\u00a0/,
     message: "This is a no-break or invisible space.",
-    fix: SPACES,
+    fix: "Type a plain space in its place.",
   },
   { sign: /^[–—•]\s/, message: "A list's item starts with a plain hyphen, not a dash.", fix: 'Type "-" in its place.' },
+];
+
+/** What shows that a text which does not parse is not plain YAML at all. */
+const FOREIGN: typeof PASTED = [
+  { sign: /\0/, message: "This is not a text file.", fix: "Check that this is the file that you meant." },
+  { sign: /^```/m, message: "This is Markdown's fence around the code.", fix: "Take out the lines with ```." },
+  { sign: /^\{[%#]/m, message: "This is Jinja, as in a file of Salt's.", fix: "Convert it with: qvm-gpu import FILE" },
 ];
 
 const PARSER_ERRORS: Partial<Record<YAMLError["code"], [message: string, fix: string]>> = {
@@ -37,11 +44,15 @@ export function parseYaml(text: string, problems: Problems): { document: Documen
   };
   if (document.errors.length === 0) return { document, at };
 
+  const foreign = FOREIGN.find(({ sign }) => sign.test(text));
+  if (foreign) at(text.search(foreign.sign))(foreign.message, foreign.fix);
+  if (foreign) throw problems.failure();
+
   // One stray character makes the parser stumble over the sound lines around it, so name only the character.
+  const hasTabError = document.errors.some(({ code }) => code === "TAB_AS_INDENT");
   text.split("\n").forEach((line, index) => {
     const reject = (column: number) => problems.at(index + 1, column + 1);
     const tab = /^ *\t/.exec(line);
-    const hasTabError = document.errors.some(({ code }) => code === "TAB_AS_INDENT");
     if (tab && hasTabError && /^\s*[^\s#]/.test(line)) reject(tab[0].length - 1)(...explain("TAB_AS_INDENT", ""));
     const start = /^ *(- +)?([\w-]+: +\[?)?/.exec(line)?.[0].length ?? 0;
     rejectPasted(line.slice(start), reject(start));
@@ -52,8 +63,7 @@ export function parseYaml(text: string, problems: Problems): { document: Documen
     document.errors.toReversed().map((error) => [lineCounter.linePos(error.pos[0]).line, error]),
   );
   for (const { code, message, pos } of firstOfLine.values()) at(pos[0])(...explain(code, message));
-  problems.throwIfAny();
-  return { document, at };
+  throw problems.failure();
 }
 
 /** For an unquoted scalar. True if it was rejected. */

@@ -18,7 +18,7 @@ export interface Entry {
   value: Node;
 }
 
-export const MAX_ALIASES = 200;
+const MAX_ALIASES = 200;
 /** Counted with every alias written out, since a few aliases of aliases can stand for billions of values. */
 const MAX_NODES = 100_000;
 const MAX_DEPTH = 32;

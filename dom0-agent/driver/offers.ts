@@ -1,6 +1,6 @@
 import type { Flavour } from "../../protocol/values.ts";
 
-/** One driver that a guest can install. Recommends are not installed, so each list names all that it needs. */
+/** One driver that a guest can install. A qube may have Recommends off, so each list names all that it needs. */
 export interface Offer {
   distribution: string;
   /** The first and the last release that have it. */
@@ -17,7 +17,7 @@ export interface Offer {
   essentials: string[];
   /** A name by which a config's own `packages` asks for this driver. */
   sign: RegExp;
-  /** Downloaded, unpacked and built, without the toolkit. */
+  /** Downloaded, unpacked and built, with Recommends and without the toolkit. Only Debian 13's were measured. */
   megabytes: number;
   toolkit?: { packages: string[]; megabytes: number };
 }
@@ -40,8 +40,8 @@ const debian = (release: number, branch: number): Offer => ({
   defaults: [...DEBIAN_BASE, "nvidia-driver", "nvidia-vulkan-icd", "libnvidia-encode1"],
   essentials: ["nvidia-smi", "libcuda1", "nvidia-modprobe", "firmware-nvidia-gsp"],
   sign: /^nvidia-(driver(-full)?|(open-)?kernel-dkms)$/,
-  megabytes: 1500,
-  toolkit: { packages: ["nvidia-cuda-dev", "nvidia-cuda-toolkit"], megabytes: 7100 },
+  megabytes: 2200,
+  toolkit: { packages: ["nvidia-cuda-dev", "nvidia-cuda-toolkit"], megabytes: 10_000 },
 });
 
 /** One package builds either flavour, so the agent pins the one that was chosen. */
@@ -73,7 +73,7 @@ export const OFFERS: Offer[] = [
     defaults: [...DEBIAN_BASE, "nvidia-tesla-470-driver"],
     essentials: ["nvidia-tesla-470-smi", "libnvidia-tesla-470-cuda1", "nvidia-modprobe"],
     sign: /^nvidia-tesla-470-(driver|kernel-dkms)$/,
-    megabytes: 1500,
+    megabytes: 2200,
     // Debian 12's toolkit would bring in the libcuda1 of driver 535, which has dropped these cards.
   },
   {

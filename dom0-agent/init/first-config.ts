@@ -24,7 +24,7 @@ export function firstConfig(answers: Answers): string {
         remarks: {
           keep_devices: "borrows the GPU only to be verified",
           nvidia_repo: "Debian's driver is too old for this card",
-          cuda: "toolkit adds nvcc, and about 5 GB",
+          cuda: "toolkit adds nvcc, and up to 7 GB",
           prime: "nvrun PROGRAM draws with the GPU",
         },
       },

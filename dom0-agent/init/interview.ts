@@ -42,7 +42,7 @@ export async function interview({ host, gpus, templates, takenNames }: Survey, d
   });
 
   const hasToolkit = source.driver.packages.some((name) => name.endsWith("cuda-toolkit"));
-  const toolkitQuestion = "Install the CUDA toolkit (5 GB; only to compile CUDA code)?";
+  const toolkitQuestion = "Install the CUDA toolkit (7 GB; only to compile CUDA code)?";
   return {
     gpu,
     source,

@@ -52,6 +52,9 @@ export function importSalt(path: string, topPath: string | undefined): { config:
     });
   }
   if (!top) harvest.notes.add("prime and zero_swap are set in the top file. To take them too, add: --top FILE");
+  if ([...harvest.qubes.values()].some(({ source }) => source)) {
+    harvest.notes.add('If Salt has made one of these qubes already, take its "source" out, and qvm-gpu adopts it.');
+  }
   const drafts = [...harvest.qubes].map(([name, settings]) => ({ name, settings }));
   const config = configText([`Imported from ${basename(path)} by qvm-gpu.`], drafts);
   parseConfig(config, `the config for ${path}`);

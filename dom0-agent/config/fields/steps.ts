@@ -1,25 +1,24 @@
-import { resolve } from "node:path";
 import * as z from "zod/mini";
 import { commandGoal } from "../../../protocol/actions.ts";
-import { LIMITS } from "../../../protocol/limits.ts";
 import { absolutePath, accountName } from "../../../protocol/values.ts";
-import { readBytes } from "../files.ts";
 import { quoted, type Reject } from "../problems.ts";
+import { type ReadSource, sourceReader } from "../sources.ts";
 import type { Step } from "../spec.ts";
 import type { Node } from "../tree.ts";
 import { type Field, listOf, scalar } from "./field.ts";
 import { type Filled, isSpelling, type Keys, record } from "./record.ts";
 import { checked, flag, packages } from "./scalars.ts";
 
-/** Base64 makes a file a third larger, and it must fit into one request. */
-export const MAX_SOURCE_BYTES = LIMITS.requestBytes / 2;
-
 const path = checked(
   absolutePath,
   "an absolute path in the qube",
   'Start it with "/", and use no "~", ".." or final "/".',
 );
-const account = checked(accountName, "the name of a user or group", "Write a name such as root or user.");
+const account = checked(
+  accountName,
+  "the name of a user or group",
+  'Write one name, such as root or user. "owner" and "group" are two keys.',
+);
 const text = scalar({ schema: { type: "string" }, expected: "text", fix: "Put it in quotes.", parse: (text) => text });
 const shell = scalar({
   schema: { type: "string" },
@@ -59,8 +58,9 @@ export interface PlacedStep {
 
 /** `folder` is the config's own. */
 export function steps(folder: string): Field<PlacedStep[]> {
+  const readSource = sourceReader(folder);
   const kinds = [
-    kind("file", FILE_KEYS, (filled, reject) => fileStep(filled, reject, folder)),
+    kind("file", FILE_KEYS, (filled, reject) => fileStep(filled, reject, readSource)),
     kind("packages", PACKAGES_KEYS, ({ values }) => {
       return values.packages && { kind: "packages", packages: values.packages, reboot: values.reboot ?? false };
     }),
@@ -102,18 +102,18 @@ function kind<Table extends Keys>(
   };
 }
 
-function fileStep({ values, entries }: Filled<typeof FILE_KEYS>, reject: Reject, folder: string): Step | undefined {
+function fileStep(
+  { values, entries }: Filled<typeof FILE_KEYS>,
+  reject: Reject,
+  readSource: ReadSource,
+): Step | undefined {
   const { file: path, content, source, owner = "root", group = null, mode = "0644", reboot = false } = values;
   if ([entries.content, entries.source].filter((entry) => entry && entry.value.kind !== "empty").length !== 1) {
     return reject("A file step must have either content or source.", 'Give one of them. An empty file is content: "".');
   }
   const bytes =
-    source === undefined ? Buffer.from(content ?? "") : readBytes(resolve(folder, source), MAX_SOURCE_BYTES);
-  if (!Buffer.isBuffer(bytes)) {
-    const fix = `Name a file of at most ${MAX_SOURCE_BYTES / 1024} KiB, by a path that is absolute or starts from ${folder}.`;
-    return entries.source?.value.reject(`Cannot read the source ${quoted(source ?? "")}: ${bytes.why}.`, fix);
-  }
-  return path
+    source === undefined ? Buffer.from(content ?? "") : readSource(source, entries.source?.value.reject ?? reject);
+  return path && bytes
     ? { kind: "file", file: { path, base64: bytes.toString("base64"), owner, group, mode }, reboot }
     : undefined;
 }
