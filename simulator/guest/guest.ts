@@ -1,34 +1,140 @@
 /** All that the simulated host knows of its guests. Pass a fresh Machine to each call. */
-import type { Readable, Writable } from "node:stream";
-import type { Boot, Call, Image, Machine } from "./machine.ts";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import { startDevices } from "./boot/devices.ts";
+import { NO_BOOTABLE_DEVICE, ROOT_PANIC, startKernel } from "./boot/firmware.ts";
+import { mountAll, unmountAll } from "./boot/mounts.ts";
+import { startUserland } from "./boot/userland.ts";
+import { endProcesses, processesOf } from "./calls/processes.ts";
+import { type GuestProcess, startCall } from "./calls/qrexec.ts";
+import { serve } from "./calls/server.ts";
+import { Disk } from "./disk.ts";
+import { cardFaults, FAULTS, harmDisk, upsetGuest } from "./faults/strike.ts";
+import type { Boot, Call, Machine } from "./machine.ts";
+import { isInstalled } from "./packages/database.ts";
+import { usedOn } from "./packages/space.ts";
+import { memoryFile, System } from "./system.ts";
 
-/** `exited` settles once both outputs have ended. It is 127 for a service that does not exist. */
-export type GuestProcess = { stdin: Writable; stdout: Readable; stderr: Readable; exited: Promise<number> };
+export { hostPath } from "./boot/mounts.ts";
+export type { GuestProcess } from "./calls/qrexec.ts";
+export { createDisk } from "./image.ts";
 
 /** The faults that a guest can show, each with a line that says what it does. */
-export const GUEST_FAULTS: Record<string, string> = {};
+export const GUEST_FAULTS = Object.fromEntries(Object.entries(FAULTS).map(([name, { does }]) => [name, does]));
 
-/** Fills an empty folder with a template's root volume. Copy it with its links as they are, and its modes. */
-export function createDisk(_root: string, _image: Image): void {}
+/** Paths, from the root on, that may differ between two runs that did the same. */
+export const VOLATILE =
+  /^\/?(proc|sys|run|dev|tmp|var\/(tmp|log|cache)|usr\/lib64\/ld-linux[^/]*)(\/|$)|\.xsession-errors$/;
 
-export async function boot(_machine: Machine): Promise<Boot> {
-  return { ok: true, consoleLog: "", seconds: 0 };
+const IDLE_POLL_MS = 50;
+
+/** The guests that this process serves, by their root. */
+const served = new Map<string, System>();
+
+export async function boot(machine: Machine): Promise<Boot> {
+  const disk = Disk.open(machine.root);
+  if (!disk) return { ok: false, consoleLog: machine.kernel ? ROOT_PANIC : NO_BOOTABLE_DEVICE, seconds: 2 };
+  if (harmDisk(disk, machine)) disk.save();
+  const started = startKernel(machine, disk);
+  if (typeof started === "string") return { ok: false, consoleLog: started, seconds: 2 };
+
+  mkdirSync(machine.runtime, { recursive: true });
+  mountAll(machine, disk);
+  const system = new System(machine, disk, {
+    ...started,
+    hasNetwork: machine.hasNetvm && isInstalled(disk, "qubes-core-agent-networking"),
+    tmpMiB: 1024,
+    log: [],
+    nvidia: null,
+    failedUnits: [],
+    cardFaults: cardFaults(machine),
+    lastPid: 700,
+  });
+  const seconds = await startUserland(system);
+  upsetGuest(system);
+  system.save();
+  beginServing(system);
+  return { ok: true, consoleLog: `${system.memory.log.join("\n")}\n`, seconds };
 }
 
-/** Takes over a guest that an earlier simulator left running, and gives it this run's faults. */
-export async function adopt(_machine: Machine): Promise<void> {}
+/** At the start of a run: takes over a running guest, unless it is served already, and gives it this run's faults. */
+export async function adopt(machine: Machine): Promise<void> {
+  const system = served.get(machine.root) ?? (await takeOver(machine));
+  system.machine = machine;
+  system.disk.state.struck = [];
+  const isHarmed = harmDisk(system.disk, machine);
+  if (isHarmed || String(cardFaults(machine)) !== String(system.memory.cardFaults)) {
+    system.memory.cardFaults = cardFaults(machine);
+    startDevices(system);
+  }
+  upsetGuest(system);
+  system.save();
+}
 
-/** Ends the guest's processes. Only a clean halt lets apt or dnf's current package settle first. */
-export async function halt(_machine: Machine, _isClean: boolean): Promise<void> {}
+/** At the start of a run: gives a halted disk this run's faults. True if that changed it. */
+export function damage(machine: Machine): boolean {
+  const disk = Disk.open(machine.root);
+  if (!disk) return false;
+  const wasStruck = disk.state.struck.splice(0).length > 0;
+  const isHarmed = harmDisk(disk, machine);
+  if (isHarmed || wasStruck) disk.save();
+  return isHarmed;
+}
 
-/** Before the simulator exits: lets the jobs of a running guest end, and leaves it running. */
-export async function release(_machine: Machine): Promise<void> {}
+/** A clean halt kills a job too, as systemd does: either kind can leave dpkg or rpm interrupted. */
+export async function halt(machine: Machine, _isClean: boolean): Promise<void> {
+  await stopServing(machine);
+  const disk = Disk.open(machine.root);
+  if (disk) unmountAll(machine, disk);
+  rmSync(machine.runtime, { recursive: true, force: true });
+}
 
-export function spawn(_machine: Machine, _call: Call): GuestProcess {
-  throw new Error("This guest does not run.");
+/** Settles when no call, job or build is at work. */
+export async function idle(machine: Machine): Promise<void> {
+  const isBusy = (system?: System) => system && (system.work.size > 0 || processesOf(machine.root).length > 0);
+  while (isBusy(served.get(machine.root))) await setTimeout(IDLE_POLL_MS);
+}
+
+/** Before the simulator exits: ends whatever is still at work, and leaves the guest running. */
+export const release = stopServing;
+
+export function spawn(machine: Machine, call: Call): GuestProcess {
+  const system = served.get(machine.root);
+  if (!system) throw new Error(`${machine.name} does not run.`);
+  system.machine = machine;
+  return startCall(system, call);
 }
 
 /** For the root volume's usage. */
-export function usedBytes(_root: string): number {
-  return 0;
+export function usedBytes(root: string): number {
+  const disk = served.get(root)?.disk ?? Disk.open(root);
+  return disk ? usedOn(disk) : 0;
+}
+
+function beginServing(system: System): System {
+  serve(system);
+  served.set(system.machine.root, system);
+  return system;
+}
+
+async function stopServing({ root }: Machine): Promise<void> {
+  const system = served.get(root);
+  served.delete(root);
+  // First, so that no job lives to see its tool fail.
+  const ended = endProcesses(root);
+  system?.power.abort();
+  await ended;
+  await Promise.all(system?.work ?? []);
+  system?.save();
+}
+
+/** What an earlier simulator was at when it died is dead too. */
+async function takeOver(machine: Machine): Promise<System> {
+  if (!existsSync(memoryFile(machine))) throw new Error(`${machine.name} does not run.`);
+  await endProcesses(machine.root);
+  const system = new System(machine, new Disk(machine.root));
+  const kept = system.pidsOf("Xorg");
+  for (const pid of system.disk.list("/proc"))
+    if (Number(pid) && !kept.includes(pid)) system.disk.remove(`/proc/${pid}`);
+  return beginServing(system);
 }

@@ -1,0 +1,41 @@
+/** The part of a boot that depends on the card: which driver gets it, and what then starts. */
+import { cards } from "../kernel/cards.ts";
+import { blacklistOn, findModule, redirected } from "../kernel/module-files.ts";
+import { loadModule, unloadNvidia, usableCards } from "../kernel/nvidia.ts";
+import { bind, scanBus } from "../kernel/pci.ts";
+import { isInstalled } from "../packages/database.ts";
+import type { System } from "../system.ts";
+import { CDI_IN_MEMORY, cdiSpec } from "../tools/containers.ts";
+import { startGui } from "./gui.ts";
+
+export function startDevices(system: System): void {
+  const { disk, memory } = system;
+  unloadNvidia(system);
+  disk.remove("/sys/module/nouveau");
+  scanBus(system);
+  memory.log = [];
+  system.log(`Linux version ${memory.kernel}`);
+  system.log(`Command line: ${memory.cmdline}`);
+
+  const present = cards(system.machine);
+  for (const card of isNouveauLoaded(system) ? present : []) {
+    disk.mkdir("/sys/module/nouveau");
+    bind(system, card, "nouveau");
+    system.log(`[drm] Initialized nouveau 1.4.0 for ${card.slot} on minor 0`);
+  }
+  const isListed = disk.has("/etc/modules-load.d/nvidia.conf");
+  const complaints = isListed || present.length > 0 ? loadModule(system, "nvidia-drm") : [];
+  memory.failedUnits = isListed && complaints.length > 0 ? ["systemd-modules-load.service"] : [];
+
+  // The toolkit's nvidia-cdi-refresh.service.
+  disk.remove(CDI_IN_MEMORY);
+  const usable = isInstalled(disk, "nvidia-container-toolkit-base") ? usableCards(system) : [];
+  if (usable.length > 0) disk.write(CDI_IN_MEMORY, cdiSpec(disk, usable.length));
+  startGui(system);
+}
+
+function isNouveauLoaded({ disk, memory }: System): boolean {
+  if (/\b(rd\.driver|modprobe)\.blacklist=(\S*,)?nouveau\b/.test(memory.cmdline)) return false;
+  if (blacklistOn(disk).includes("nouveau") && (memory.earlyBlacklist?.includes("nouveau") ?? true)) return false;
+  return disk.state.isNouveauFirst || !findModule(disk, memory.kernel, redirected(disk, "nvidia"));
+}

@@ -1,0 +1,30 @@
+/**
+ * The one shell script that may run unconfined, so that a machine without user namespaces can still
+ * provision a qube: qvm-gpu's push, word for word, with nothing but the agent's own paths in it.
+ */
+const HEAD = `{
+set -e
+umask 022
+root="\${QVM_GPU_SYSROOT:-}"
+put() {
+  mkdir -p "$root\${4%/*}"
+  head -c "$1" > "$root$4.new"
+  [ "$(sha256sum < "$root$4.new")" = "$2  -" ]
+  chmod "$3" "$root$4.new"
+  sync "$root$4.new"
+  mv -f "$root$4.new" "$root$4"
+  [ ! -x "$root/usr/sbin/restorecon" ] || "$root/usr/sbin/restorecon" "$4"
+}
+rm -f "$root/usr/lib/qvm-gpu/installed"
+`;
+const PUT = /^put \d+ [0-9a-f]{64} [0-7]{3} \/(usr\/lib\/qvm-gpu|etc\/qubes-rpc)\/\w[\w.]*$/;
+
+/** Undefined while the start of a shell's input could still turn out either way. */
+export function isPush(input: string): boolean | undefined {
+  if (!input.startsWith(HEAD)) return HEAD.startsWith(input) ? undefined : false;
+  const rest = input.slice(HEAD.length).split("\n");
+  const end = rest.findIndex((line, index) => index === rest.length - 1 || !PUT.test(line));
+  const tail = rest.slice(end).join("\n");
+  if (tail.startsWith("exit\n}\n")) return true;
+  return !tail.includes("\n") || "exit\n}\n".startsWith(tail) ? undefined : false;
+}

@@ -1,0 +1,82 @@
+/** What apt does once it knows what to change: sum up, download, and call dpkg. */
+import { published } from "../packages/catalogue.ts";
+import { installed, replacedBy, statusOf } from "../packages/database.ts";
+import { DOWNLOAD_MB_PER_SECOND } from "../packages/network.ts";
+import { megabytes, type Package } from "../packages/package.ts";
+import type { Transaction } from "../packages/resolve.ts";
+import { freeBytes, MB } from "../packages/space.ts";
+import { complain, type Run, say } from "../run.ts";
+import { downloadError, uriOf } from "./apt-lists.ts";
+import { archiveOf, runDpkg } from "./dpkg-work.ts";
+
+type Manner = { status(line: string): void; mayAct: boolean };
+
+export async function carryOut(run: Run, plan: Transaction, { status, mayAct }: Manner): Promise<number> {
+  const present = installed(run.disk);
+  const unfinished = present.filter((one) => statusOf(run.disk, one) !== "ii");
+  sumUp(run, plan, present, unfinished.length);
+  if (plan.add.length + plan.drop.length + unfinished.length === 0) return 0;
+  const download = megabytes(plan.add, 0) * MB;
+  if (download > freeBytes(run.system)) {
+    return complain(run, 100, "E: You don't have enough free space in /var/cache/apt/archives/.");
+  }
+  if (!mayAct) return say(run, "Do you want to continue? [Y/n] Abort.") + 1;
+
+  const errors = await fetchAll(run, plan.add, status);
+  if (errors.length > 0) {
+    const advice = "E: Unable to fetch some archives, maybe run apt-get update or try with --fix-missing?";
+    return complain(run, 100, ...errors, advice);
+  }
+  const isDone = await runDpkg(run, plan, { status, cachedBytes: download });
+  return isDone ? 0 : complain(run, 100, "E: Sub-process /usr/bin/dpkg returned an error code (1)");
+}
+
+function sumUp(run: Run, { add, drop }: Transaction, present: Package[], unfinished: number): void {
+  const old = add.flatMap((one) => replacedBy(present, one));
+  const fresh = add.filter((one) => !present.some(({ name }) => name === one.name));
+  for (const [heading, packages] of [
+    ["packages will be REMOVED", drop],
+    ["NEW packages will be installed", fresh],
+    ["packages will be upgraded", old],
+  ] as const) {
+    const names = packages.map(({ name }) => name).sort();
+    if (names.length > 0) say(run, `The following ${heading}:`, `  ${names.join(" ")}`);
+  }
+  say(run, `${old.length} upgraded, ${fresh.length} newly installed, ${drop.length} to remove and 0 not upgraded.`);
+  if (unfinished > 0) say(run, `${unfinished} not fully installed or removed.`);
+  if (add.length + drop.length === 0) return;
+  const growth =
+    megabytes(
+      add.filter((one) => !present.includes(one)),
+      1,
+    ) - megabytes([...old, ...drop], 1);
+  const effect = growth < 0 ? "disk space will be freed" : "of additional disk space will be used";
+  say(
+    run,
+    `Need to get ${size(megabytes(add, 0))} of archives.`,
+    `After this operation, ${size(Math.abs(growth))} ${effect}.`,
+  );
+}
+
+const size = (mb: number) => (mb < 10 ? `${Math.round(mb * 1000)} kB` : `${mb.toFixed(mb < 100 ? 1 : 0)} MB`);
+
+async function fetchAll(run: Run, packages: Package[], status: Manner["status"]): Promise<string[]> {
+  const onMirror = published(run.disk, run.disk.state.era);
+  const errors: string[] = [];
+  let fetched = 0;
+  for (const [index, one] of packages.entries()) {
+    const uri = uriOf(run.disk, one);
+    const error = downloadError(run.system, uri) ?? (onMirror.includes(one) ? null : "404  Not Found");
+    say(run, `${error ? "Err" : "Get"}:${index + 1} ${uri} ${one.repo} amd64 ${one.name} amd64 ${one.version}`);
+    if (error) errors.push(`E: Failed to fetch ${uri}/pool/${one.repo}/${archiveOf(one)}  ${error}`);
+    const seconds = error ? 0 : one.size[0] / DOWNLOAD_MB_PER_SECOND;
+    const steps = Math.ceil(seconds / 5);
+    for (let step = 0; step < steps; step++) {
+      const percent = ((100 * fetched) / megabytes(packages, 0)).toFixed(4);
+      status(`dlstatus:${index + 1}:${percent}:Retrieving file ${index + 1} of ${packages.length}`);
+      await run.pause(seconds / steps);
+      fetched += one.size[0] / steps;
+    }
+  }
+  return errors;
+}

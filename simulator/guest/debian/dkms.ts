@@ -1,0 +1,126 @@
+import { kernels } from "../boot/files.ts";
+import type { Disk } from "../disk.ts";
+import {
+  DKMS_FOLDER,
+  deleteModules,
+  findModule,
+  hasHeaders,
+  type Module,
+  modulesOf,
+  PARTS,
+  writeModule,
+} from "../kernel/module-files.ts";
+import { parseOptions } from "../options.ts";
+import { installed } from "../packages/database.ts";
+import { complain, type Run, say, unsimulated } from "../run.ts";
+import { compile, treeOf } from "./dkms-build.ts";
+
+const NO_AUTOINSTALL = "/etc/dkms/no-autoinstall";
+
+const label = ({ name, version }: Module) => `${name}/${version}`;
+export const dkmsModules = (disk: Disk) => installed(disk).flatMap(({ dkms }) => dkms ?? []);
+const added = (disk: Disk) => dkmsModules(disk).filter((module) => disk.has(treeOf(module)));
+const isBuilt = (disk: Disk, module: Module, kernel: string) => disk.has(`${treeOf(module)}/${kernel}`);
+
+export async function dkms(run: Run): Promise<number> {
+  const { disk } = run;
+  const options = parseOptions(run.args, ["-k"]);
+  const [verb, name] = options.words;
+  const [kernel = run.system.memory.kernel] = options.all("-k");
+  if (verb === "status") return say(run, ...added(disk).flatMap((module) => statusLines(disk, module)));
+  if (verb === "autoinstall") return installAll(run, kernel);
+  if (verb !== "install" && verb !== "unbuild") return unsimulated(run, "dkms");
+  const module = dkmsModules(disk).find((one) => label(one) === name);
+  if (!module) return complain(run, 2, "", "Error! Could not find module source directory.");
+  if (verb === "install") return install(run, module, kernel);
+  unbuild(disk, module, kernel);
+  return 0;
+}
+
+/** The script of a module's package. With no headers it builds nothing, and succeeds. */
+export async function setUpModule(run: Run, module: Module): Promise<number> {
+  const { disk } = run;
+  if (disk.has(NO_AUTOINSTALL)) return say(run, "autoinstall for dkms modules has been disabled.");
+  forgetModule(run, module);
+  say(run, `Loading new ${label(module)} DKMS files...`);
+  disk.mkdir(treeOf(module));
+  const running = run.system.memory.kernel;
+  const targets = kernels(disk).filter((kernel) => hasHeaders(disk, kernel));
+  if (targets.length === 0) {
+    return say(
+      run,
+      "WARNING: No kernel headers were found, skipping module build.",
+      `         To get the headers for the running kernel (${running})`,
+      `         please install the linux-headers-${running} package.`,
+    );
+  }
+  say(run, `Building for ${targets.join(" and ")}`);
+  for (const kernel of targets) {
+    say(run, "", `Building initial module ${label(module)} for ${kernel}`);
+    const code = await install(run, module, kernel);
+    if (code !== 0) return code;
+  }
+  return 0;
+}
+
+/** The hook that runs when a kernel or its headers are configured. */
+export async function autoinstall(run: Run, kernel: string): Promise<number> {
+  return run.disk.has(NO_AUTOINSTALL) || !hasHeaders(run.disk, kernel) ? 0 : Math.sign(await installAll(run, kernel));
+}
+
+export function forgetModule(run: Run, module: Module): void {
+  if (!run.disk.has(treeOf(module))) return;
+  for (const kernel of kernels(run.disk)) unbuild(run.disk, module, kernel);
+  run.disk.remove(treeOf(module));
+  say(run, `Deleting module ${label(module)} completely from the DKMS tree.`);
+}
+
+export function unbuild(disk: Disk, module: Module, kernel: string): void {
+  disk.remove(`${treeOf(module)}/${kernel}`);
+  deleteModules(disk, kernel, (path) => PARTS.some((part) => path === `${DKMS_FOLDER}/${module.name}${part}.ko.xz`));
+}
+
+export function placeBuilt(disk: Disk, module: Module, kernel: string): void {
+  disk.mkdir(`${treeOf(module)}/${kernel}`);
+  writeModule(disk, kernel, DKMS_FOLDER, module);
+}
+
+async function installAll(run: Run, kernel: string): Promise<number> {
+  for (const module of added(run.disk)) if ((await install(run, module, kernel)) !== 0) return 11;
+  return 0;
+}
+
+async function install(run: Run, module: Module, kernel: string): Promise<number> {
+  const { disk } = run;
+  disk.mkdir(treeOf(module));
+  if (isBuilt(disk, module, kernel) && findModule(disk, kernel, module.name)) {
+    return say(
+      run,
+      `Module ${label(module)} already installed on kernel ${kernel} (x86_64), skip. You may override by specifying --force.`,
+    );
+  }
+  if (!hasHeaders(disk, kernel)) {
+    return complain(
+      run,
+      1,
+      `Error! Your kernel headers for kernel ${kernel} cannot be found at /lib/modules/${kernel}/build or /lib/modules/${kernel}/source.`,
+      `Please install the linux-headers-${kernel} package or use the --kernelsourcedir option to tell DKMS where it's located.`,
+    );
+  }
+  if (!isBuilt(disk, module, kernel) && !(await compile(run, module, kernel))) return 10;
+  placeBuilt(disk, module, kernel);
+  const folder = `${modulesOf(kernel).replace("/usr", "")}/${DKMS_FOLDER}`;
+  return say(
+    run,
+    ...PARTS.map((part) => `Installing ${folder}/${module.name}${part}.ko.xz`),
+    "Running depmod....... done.",
+  );
+}
+
+function statusLines(disk: Disk, module: Module): string[] {
+  const built = kernels(disk).filter((kernel) => isBuilt(disk, module, kernel));
+  if (built.length === 0) return [`${label(module)}: added`];
+  return built.map(
+    (kernel) => `${label(module)}, ${kernel}, x86_64: ${findModule(disk, kernel, module.name) ? "installed" : "built"}`,
+  );
+}

@@ -1,0 +1,85 @@
+import { renameSync } from "node:fs";
+import { parseOptions } from "../options.ts";
+import { DIVERSIONS, installed, statusOf } from "../packages/database.ts";
+import { awaitLock, holdingLock } from "../packages/lock.ts";
+import { type Package, satisfies } from "../packages/package.ts";
+import { complain, type Run, say, unsimulated } from "../run.ts";
+import { runDpkg } from "./dpkg-work.ts";
+
+const STATES = { ii: "installed", iU: "unpacked", iF: "half-configured", iHR: "half-installed" };
+
+export async function dpkg(run: Run): Promise<number> {
+  const options = parseOptions(run.args);
+  const present = installed(run.disk);
+  if (options.has("--audit")) {
+    return say(run, ...present.filter((one) => statusOf(run.disk, one) !== "ii").map(({ name }) => ` ${name}`));
+  }
+  if (options.has("--dry-run") && options.has("--remove")) {
+    const needy = neededBy(present, options.words);
+    return needy ? complain(run, 1, "dpkg: dependency problems prevent removal:", ` ${needy.name} depends on it.`) : 0;
+  }
+  if (!options.has("--configure")) return unsimulated(run, "dpkg");
+  const holder = await awaitLock(run, 0, () => {});
+  if (holder) {
+    return complain(
+      run,
+      2,
+      `dpkg: error: dpkg frontend lock was locked by /usr/bin/apt-get process with pid ${holder}`,
+      "Note: removing the lock file is always wrong, can damage the locked area",
+      "and the entire system. See <https://wiki.debian.org/Teams/Dpkg/FAQ#db-lock>.",
+    );
+  }
+  return holdingLock(run, "dpkg", async () =>
+    (await runDpkg(run, { add: [], drop: [] }, { status() {}, cachedBytes: 0 })) ? 0 : 1,
+  );
+}
+
+/** A package that would lack a dependency if those named were gone. */
+export function neededBy(present: Package[], names: string[]): Package | undefined {
+  const left = present.filter(({ name }) => !names.includes(name));
+  const isMetBy = (packages: Package[], need: string) => packages.some((one) => satisfies(one, need));
+  return left.find(({ depends }) => depends?.some((need) => isMetBy(present, need) && !isMetBy(left, need)));
+}
+
+export function dpkgQuery(run: Run): number {
+  const options = parseOptions(run.args, ["-f", "--showformat"]);
+  if (!options.has("-W", "--show")) return unsimulated(run, "dpkg-query");
+  const [format = "${Package}\\t${Version}\\n"] = options.all("-f", "--showformat");
+  const present = installed(run.disk).sort((a, b) => (a.name < b.name ? -1 : 1));
+  for (const one of present.filter(({ name }) => options.words.length === 0 || options.words.includes(name))) {
+    const status = statusOf(run.disk, one) ?? "ii";
+    const fields: Record<string, string> = {
+      Package: one.name,
+      Architecture: "amd64",
+      Version: one.version,
+      Provides: one.provides?.join(", ") ?? "",
+      Status: `install ok ${STATES[status]}`,
+      "db:Status-Abbrev": status.padEnd(3),
+      "db:Status-Status": STATES[status],
+    };
+    run.write(
+      1,
+      expandEscapes(format).replace(/\$\{(.*?)\}/g, (_, name) => fields[name] ?? ""),
+    );
+  }
+  const unknown = options.words.filter((word) => !present.some(({ name }) => name === word));
+  return complain(
+    run,
+    Math.sign(unknown.length),
+    ...unknown.map((name) => `dpkg-query: no packages found matching ${name}`),
+  );
+}
+
+export const expandEscapes = (format: string) => format.replaceAll("\\t", "\t").replaceAll("\\n", "\n");
+
+export function dpkgDivert(run: Run): number {
+  const { disk } = run;
+  const options = parseOptions(run.args, ["--divert"]);
+  const [[path], [target]] = [options.words, options.all("--divert")];
+  if (!path || !target || options.has("--remove")) return unsimulated(run, "dpkg-divert");
+  const [known, entry] = [disk.read(DIVERSIONS), `${path}\n${target}\n:\n`];
+  if (known.includes(entry)) return say(run, `Leaving 'local diversion of ${path} to ${target}'`);
+  disk.write(DIVERSIONS, known + entry);
+  if (options.has("--rename") && disk.has(path)) renameSync(disk.path(path), disk.path(target));
+  return say(run, `Adding 'local diversion of ${path} to ${target}'`);
+}

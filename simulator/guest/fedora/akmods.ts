@@ -1,0 +1,111 @@
+import { setTimeout } from "node:timers/promises";
+import { kernels } from "../boot/files.ts";
+import type { Disk } from "../disk.ts";
+import { cards } from "../kernel/cards.ts";
+import { BUILD_SECONDS, buildError, noSpaceIn } from "../kernel/compiler.ts";
+import { deleteModules, findModule, hasHeaders, type Module, writeModule } from "../kernel/module-files.ts";
+import { parseOptions } from "../options.ts";
+import { catalogue } from "../packages/catalogue.ts";
+import { erase, installed, mark, rpmMacro } from "../packages/database.ts";
+import { type Package, upstream } from "../packages/package.ts";
+import { complain, isKilled, type Run, say, unattended } from "../run.ts";
+import type { System } from "../system.ts";
+
+/** More than the 1 GiB that a qube's /tmp has. */
+const TMP_NEEDED_MIB = 1400;
+/** Even in no time at all, the build must come after dnf has returned. */
+const HEAD_START_MS = 20;
+export const AKMODS_MASK = "/etc/systemd/system/akmods.service";
+
+type Manner = { retriesFailed?: boolean; rebuilds?: boolean };
+
+/** Exits 0 after a failed build too. */
+export async function akmods(run: Run): Promise<number> {
+  const options = parseOptions(run.args, ["--kernels", "--akmod", "--kmod"]);
+  const [kernel] = options.all("--kernels");
+  if (kernel && !hasHeaders(run.disk, kernel)) {
+    say(
+      run,
+      `Could not find files needed to compile modules for ${kernel}`,
+      `Are the development files for kernel ${kernel} or the appropriate kernel-devel package installed?`,
+    );
+    return 1;
+  }
+  const manner = { retriesFailed: options.has("--force"), rebuilds: options.has("--rebuild") };
+  await inTurn(run, () => check(run, kernel ?? run.system.memory.kernel, manner));
+  return 0;
+}
+
+export async function akmodsAtBoot(run: Run): Promise<void> {
+  if (!run.disk.has(AKMODS_MASK)) await check(run, run.system.memory.kernel, {});
+}
+
+export function akmodsInBackground(system: System, targets: string[]): void {
+  const run = unattended(system);
+  const work = inTurn(run, async () => {
+    await setTimeout(HEAD_START_MS, undefined, { signal: system.power.signal });
+    for (const kernel of targets) await check(run, kernel, {});
+    system.save();
+  });
+  system.track(work.catch((error) => (isKilled(error) ? undefined : Promise.reject(error))));
+}
+
+function inTurn({ system }: Run, work: () => Promise<void>): Promise<void> {
+  return system.asProcess("akmods", ["/usr/bin/bash", "/usr/sbin/akmods"], () => {
+    const turn = system.akmodsQueue.then(work);
+    system.akmodsQueue = turn.catch(() => {});
+    return turn;
+  });
+}
+
+async function check(run: Run, kernel: string, { retriesFailed, rebuilds }: Manner): Promise<void> {
+  const { disk, system } = run;
+  const source = installed(disk).findLast(({ akmod }) => akmod);
+  if (!source) return;
+  say(run, `Checking kmods exist for ${kernel} [  OK  ]`);
+  if (!rebuilds && findModule(disk, kernel, "nvidia")?.version === upstream(source.version)) return;
+  if (!hasHeaders(disk, kernel)) return void say(run, "Is the correct kernel-devel package installed? [FAILED]");
+  const log = `/var/cache/akmods/${source.akmod}/${source.version.replace(/\.fc\d+$/, "")}-for-${kernel}.failed.log`;
+  if (disk.has(log) && !retriesFailed)
+    return void say(run, `Ignoring ${source.akmod}-kmod as it failed earlier [WARNING]`);
+
+  const module: Module = { name: "nvidia", version: upstream(source.version), flavour: flavourFor(system, source) };
+  const folder = `/tmp/akmodsbuild.Xb3kQ9aZ/BUILD/${source.akmod}-kmod-${module.version}`;
+  const error = system.memory.tmpMiB < TMP_NEEDED_MIB ? noSpaceIn(folder) : buildError(system, module, kernel, folder);
+  run.write(1, `Building and installing ${source.akmod}-kmod`);
+  await run.pause(error ? BUILD_SECONDS / 5 : BUILD_SECONDS);
+  say(run, error ? " [FAILED]" : " [  OK  ]");
+  if (!error) return placeKmod(disk, source, kernel, module.flavour);
+  disk.write(
+    log,
+    `${error}\nerror: Bad exit status from /var/tmp/rpm-tmp.k2Jd8s (%build)\n`.replace(
+      /^(?=.)/gm,
+      "2026/12/21 15:08:59 akmodsbuild: ",
+    ),
+  );
+  complain(run, 0, `Building rpms failed; see ${log} for details`);
+  say(run, "", "Hint: Some kmods were ignored or failed to build or install.");
+}
+
+/** The spec looks at the cards that it can see, unless a macro decides. */
+function flavourFor({ disk, machine }: System, { akmod }: Package): Module["flavour"] {
+  if (akmod !== "nvidia") return "proprietary";
+  if (rpmMacro(disk, "_with_kmod_nvidia_open")) return "open";
+  const seesOldCard = cards(machine).some(({ generation }) => generation.modules === "proprietary");
+  return seesOldCard || rpmMacro(disk, "_without_kmod_nvidia_detect") ? "proprietary" : "open";
+}
+
+export function placeKmod(disk: Disk, source: Package, kernel: string, flavour: Module["flavour"]): void {
+  for (const one of catalogue(disk).filter(({ name }) => name === `kmod-${source.akmod}-${kernel}`)) {
+    if (one.version === source.version) mark(disk, one, "ii");
+    else erase(disk, one);
+  }
+  writeModule(disk, kernel, `extra/${source.akmod}`, { name: "nvidia", version: upstream(source.version), flavour });
+}
+
+export function removeKmods(disk: Disk, akmod: string): void {
+  for (const kernel of kernels(disk)) {
+    for (const one of installed(disk)) if (one.name === `kmod-${akmod}-${kernel}`) erase(disk, one);
+    deleteModules(disk, kernel, (path) => path.startsWith(`extra/${akmod}/`));
+  }
+}

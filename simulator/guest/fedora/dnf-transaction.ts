@@ -1,0 +1,79 @@
+import { addKernel } from "../boot/files.ts";
+import { erase, installed, isInstalled, replacedBy, unpack } from "../packages/database.ts";
+import { awaitLock, holdingLock } from "../packages/lock.ts";
+import { DOWNLOAD_MB_PER_SECOND, fingerprintsIn, UNPACK_MB_PER_SECOND, VENDORS } from "../packages/network.ts";
+import { megabytes, type Package } from "../packages/package.ts";
+import type { Transaction } from "../packages/resolve.ts";
+import { freeBytes, MB } from "../packages/space.ts";
+import { complain, type Run, say } from "../run.ts";
+import { akmodsInBackground, removeKmods } from "./akmods.ts";
+import { repos } from "./repos.ts";
+import { nevra } from "./rpm.ts";
+import { hasDnf5, wording } from "./wording.ts";
+
+/** dnf 4 waits for ever. The simulator gives up, with the words of rpm's own lock. */
+const DNF4_PATIENCE_SECONDS = 600;
+
+/** rpm puts all new versions in before it takes an old one out, so a cut leaves duplicates. */
+export async function transact(run: Run, { add, drop }: Transaction, checksLocalKeys: boolean): Promise<number> {
+  const { disk, system } = run;
+  const words = wording(disk);
+  // dnf 5 draws its progress on standard error.
+  const progress = (line: string) => run.write(hasDnf5(disk) ? 2 : 1, `${line}\n`);
+  const count = (index: number, total: number) => `${String(index + 1).padStart(String(total).length)}/${total}`;
+  say(run, "Installing:", ...add.map(({ name, version, repo }) => ` ${name} x86_64 ${version} ${repo}`), "");
+  if (!hasDnf5(disk)) say(run, "Downloading Packages:");
+  for (const [index, one] of add.entries()) {
+    await run.pause(one.size[0] / DOWNLOAD_MB_PER_SECOND);
+    progress(words.downloaded(count(index, add.length), nevra(one)));
+  }
+  const unsigned = add.find((one) => !isTrusted(run, one, checksLocalKeys));
+  if (unsigned) return complain(run, 1, ...words.badKey(nevra(unsigned)));
+
+  let hasSaid = false;
+  const holder = await awaitLock(run, hasDnf5(disk) ? 0 : DNF4_PATIENCE_SECONDS, (pid) => {
+    if (!hasSaid) say(run, `Waiting for process with pid ${pid} to finish.`);
+    hasSaid = true;
+  });
+  if (holder) return complain(run, 1, ...words.locked());
+  const shortMb = Math.ceil(megabytes(add, 0) + megabytes(add, 1) - freeBytes(system) / MB);
+  if (add[0] && shortMb > 0) return complain(run, 1, ...words.noSpace(nevra(add[0]), shortMb));
+
+  return holdingLock(run, "dnf", async () => {
+    const gone = [...drop, ...add.flatMap((one) => replacedBy(installed(disk), one))];
+    progress("Running transaction");
+    for (const [index, one] of [...add, ...gone].entries()) {
+      const isAdded = index < add.length;
+      await run.pause(0.3 + one.size[1] / UNPACK_MB_PER_SECOND);
+      if (isAdded) unpack(disk, one, "ii");
+      else erase(disk, one);
+      if (one.akmod && drop.includes(one)) removeKmods(disk, one.akmod);
+      progress(words.step(count(index, add.length + gone.length), isAdded ? "Installing" : "Removing", nevra(one)));
+    }
+    await afterTransaction(run, add);
+    return say(run, "Complete!");
+  });
+}
+
+async function afterTransaction(run: Run, added: Package[]): Promise<void> {
+  const { disk, system } = run;
+  const kernels = added.flatMap(({ kernel }) => kernel ?? []);
+  for (const kernel of kernels) {
+    await run.pause(25);
+    addKernel(disk, kernel);
+  }
+  if (added.some(({ akmod }) => akmod)) kernels.push(system.memory.kernel);
+  if (isInstalled(disk, "akmods") && kernels.length > 0) akmodsInBackground(system, kernels);
+}
+
+function isTrusted({ disk, system }: Run, { name, repo }: Package, checksLocalKeys: boolean): boolean {
+  if (system.suffers("repo-key-rejected")) return false;
+  if (repo === "@commandline") return !checksLocalKeys || disk.state.rpmKeys.includes(name.split("-")[1] ?? "");
+  const vendor = VENDORS.find((one) => one.repo === repo);
+  const key = repos(disk).find((one) => one.repo === repo)?.gpgkey ?? "";
+  return (
+    !vendor ||
+    key === vendor.keyUrl ||
+    fingerprintsIn(disk.read(key.replace("file://", ""))).includes(vendor.fingerprint)
+  );
+}

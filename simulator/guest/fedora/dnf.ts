@@ -1,0 +1,98 @@
+import { parseOptions } from "../options.ts";
+import { catalogue, release } from "../packages/catalogue.ts";
+import { installed } from "../packages/database.ts";
+import { isDriverPackage } from "../packages/network.ts";
+import { best, compareVersions, type Package, satisfies } from "../packages/package.ts";
+import { type Problem, resolve, upgrades } from "../packages/resolve.ts";
+import { complain, type Run, say, unsimulated } from "../run.ts";
+import { transact } from "./dnf-transaction.ts";
+import { curlError, offered, repos, setEnabled } from "./repos.ts";
+import { isCalled, nevra } from "./rpm.ts";
+import { hasDnf5, wording } from "./wording.ts";
+
+export async function dnf(run: Run): Promise<number> {
+  const { disk, system } = run;
+  const options = parseOptions(run.args);
+  const [verb = "", ...names] = options.words;
+  if (verb === "config-manager") return configManager(run, names, options.has("--set-enabled"));
+  if (verb === "repolist") {
+    const enabled = repos(disk).filter(({ isEnabled }) => isEnabled);
+    return say(run, `${"repo id".padEnd(32)}repo name`, ...enabled.map(({ id }) => `${id.padEnd(32)}${id}`));
+  }
+  if (verb === "clean") return 0;
+  if (!["install", "reinstall", "upgrade", "remove"].includes(verb)) return unsimulated(run, "dnf");
+
+  const words = wording(disk);
+  const error = verb !== "remove" && curlError(system, "https://mirrors.fedoraproject.org/metalink");
+  if (error) return complain(run, 1, ...words.noMetadata(error));
+  await run.pause(options.has("--refresh") ? 12 : 2);
+  const [present, available] = [installed(disk), offered(system)];
+  const wanted = verb === "remove" ? [] : names;
+  const pool = verb === "reinstall" ? present.filter((one) => available.includes(one)) : [...present, ...available];
+  const find = (name: string) =>
+    fromUrl(run, name) ?? lookUp(verb === "install" && lookUp(present, name) ? present : pool, name);
+  const absent = wanted.filter((name) => !find(name));
+  if (absent.length > 0) return complain(run, 1, ...words.noMatch(absent));
+
+  const named = wanted.flatMap((name) => find(name) ?? []);
+  const fresh = named.filter((one) => verb === "reinstall" || !present.includes(one));
+  const install = verb === "upgrade" && names.length === 0 ? upgrades(present, available) : fresh;
+  const without = verb === "remove" ? names : [];
+  const plan = resolve({
+    present,
+    available,
+    install,
+    without,
+    withRecommends: true,
+    mayRemoveConflicts: options.has("--allowerasing"),
+  });
+  if ("of" in plan) return complain(run, 1, ...words.problem(describe(plan)));
+  const clash = system.suffers("package-conflict") && plan.add.find(({ name }) => isDriverPackage(name));
+  if (clash)
+    return complain(
+      run,
+      1,
+      ...words.problem(describe({ of: clash, conflictsWith: { ...clash, name: "nvidia-driver" } })),
+    );
+  if (plan.add.length + plan.drop.length === 0) return say(run, "Nothing to do.");
+  if (!options.has("-y", "--assumeyes")) return complain(run, 1, "Operation aborted.");
+  return transact(run, plan, options.all("--setopt").includes("localpkg_gpgcheck=1"));
+}
+
+function lookUp(packages: Package[], name: string): Package | undefined {
+  const called = packages.filter((one) => isCalled(one, name)).sort((a, b) => compareVersions(b.version, a.version));
+  return called[0] ?? best(packages, name);
+}
+
+function fromUrl({ disk }: Run, url: string): Package | undefined {
+  const [, name, number] =
+    /^https:\/\/mirrors\.rpmfusion\.org\/\w+\/fedora\/(rpmfusion-\w+-release)-(\d+)\.noarch\.rpm$/.exec(url) ?? [];
+  return name && Number(number) === release(disk).number ? best(catalogue(disk), name) : undefined;
+}
+
+function describe(problem: Problem): string {
+  if ("needs" in problem) return `nothing provides ${problem.needs} needed by ${nevra(problem.of)}`;
+  return `installed package ${nevra(problem.conflictsWith)} conflicts with ${problem.of.name} provided by ${nevra(problem.of)}`;
+}
+
+function configManager(run: Run, words: string[], isOldSyntax: boolean): number {
+  const { disk } = run;
+  if (!installed(disk).some((one) => satisfies(one, "dnf-command(config-manager)"))) {
+    return complain(run, hasDnf5(disk) ? 2 : 1, ...wording(disk).noConfigManager);
+  }
+  if (hasDnf5(disk) && isOldSyntax) {
+    return complain(
+      run,
+      2,
+      'Unknown argument "--set-enabled" for command "config-manager". Add "--help" for more information about the arguments.',
+    );
+  }
+  if (hasDnf5(disk) && words[0] !== "setopt") return unsimulated(run, "dnf");
+  if (!hasDnf5(disk) && !isOldSyntax) return complain(run, 1, "Error: No matching repo to modify: setopt.");
+  const changes = isOldSyntax ? words.map((id) => [id, "1"]) : words.slice(1).map((word) => word.split(".enabled="));
+  for (const [id = "", value = ""] of changes) {
+    if (!repos(disk).some((repo) => repo.id === id)) return complain(run, 1, `No matching repository to modify: ${id}`);
+    setEnabled(disk, id, value, hasDnf5(disk));
+  }
+  return 0;
+}

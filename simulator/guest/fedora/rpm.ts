@@ -1,0 +1,55 @@
+import { expandEscapes, neededBy } from "../debian/dpkg.ts";
+import { parseOptions } from "../options.ts";
+import { erase, installed } from "../packages/database.ts";
+import { type Package, satisfies } from "../packages/package.ts";
+import { complain, type Run, say, unsimulated } from "../run.ts";
+
+export const nevra = ({ name, version }: Package) => `${name}-${version}.x86_64`;
+
+export const isCalled = (one: Package, word: string) =>
+  [one.name, `${one.name}-${one.version}`, nevra(one)].includes(word);
+
+export function rpm(run: Run): number {
+  const options = parseOptions(run.args, ["--qf", "--queryformat"]);
+  const present = installed(run.disk);
+  const provides = options.has("--whatprovides");
+  const matching = (word: string) => present.filter((one) => isCalled(one, word) || (provides && satisfies(one, word)));
+  const unknown = options.words.filter((word) => matching(word).length === 0);
+  const named = options.words.flatMap(matching);
+
+  if (options.has("-q", "-qa")) {
+    const [format = "%{NAME}-%{VERSION}-%{RELEASE}.%{ARCH}\\n"] = options.all("--qf", "--queryformat");
+    for (const { name, version } of options.has("-qa") ? present : named) {
+      const [VERSION, RELEASE] = version.split("-");
+      const fields: Record<string, string | undefined> = { NAME: name, VERSION, RELEASE, ARCH: "x86_64" };
+      run.write(
+        1,
+        expandEscapes(format).replace(/%\{(\w+)\}/g, (_, tag) => fields[tag.toUpperCase()] ?? "(none)"),
+      );
+    }
+    say(run, ...unknown.map((word) => (provides ? `no package provides ${word}` : `package ${word} is not installed`)));
+    return unknown.length;
+  }
+  if (!options.has("-e")) return unsimulated(run, "rpm");
+  if (unknown.length > 0) return complain(run, 1, ...unknown.map((word) => `error: package ${word} is not installed`));
+  const needy = !options.has("--nodeps") && neededBy(present, options.words);
+  if (needy)
+    return complain(
+      run,
+      1,
+      "error: Failed dependencies:",
+      `\t${options.words[0]} is needed by (installed) ${nevra(needy)}`,
+    );
+  if (!options.has("--test")) for (const one of named) erase(run.disk, one);
+  return 0;
+}
+
+export function rpmkeys(run: Run): number {
+  const { disk } = run;
+  const options = parseOptions(run.args);
+  if (!options.has("--import")) return unsimulated(run, "rpmkeys");
+  const missing = options.words.find((path) => !disk.has(path));
+  if (missing) return complain(run, 1, `error: ${missing}: import read failed(2).`);
+  disk.state.rpmKeys = [...new Set([...disk.state.rpmKeys, ...options.words.map((path) => disk.read(path))])];
+  return 0;
+}

@@ -1,0 +1,36 @@
+import { usableCards } from "../kernel/nvidia.ts";
+import { DEBIAN_LIBRARIES } from "../packages/debian-driver.ts";
+import { complain, type Run, say } from "../run.ts";
+import { libraryVersion } from "./nvidia-smi.ts";
+
+const NO_CONTEXT = [
+  "X Error of failed request:  BadValue (integer parameter out of range for operation)",
+  "  Major opcode of failed request:  150 (GLX)",
+  "  Minor opcode of failed request:  24 (X_GLXCreateNewContext)",
+];
+
+export function glxinfo(run: Run): number {
+  const { disk, env, system } = run;
+  const { DISPLAY = "" } = env;
+  if (DISPLAY !== ":0" || system.pidsOf("Xorg").length === 0)
+    return complain(run, 255, `Error: unable to open display ${DISPLAY}`);
+  say(run, "name of display: :0");
+  const show = (vendor: string, renderer: string) =>
+    say(
+      run,
+      "display: :0  screen: 0",
+      "direct rendering: Yes",
+      `OpenGL vendor string: ${vendor}`,
+      `OpenGL renderer string: ${renderer}`,
+    );
+
+  const hasLibrary = [DEBIAN_LIBRARIES, "/usr/lib64"].some((folder) => disk.has(`${folder}/libGLX_nvidia.so.1`));
+  // LIBGL_ALWAYS_SOFTWARE is Mesa's, but Qubes' facts say to expect software rendering while it is set.
+  const isSoftware = system.suffers("software-rendering") || env.LIBGL_ALWAYS_SOFTWARE === "1";
+  if (env.__GLX_VENDOR_LIBRARY_NAME !== "nvidia" || !hasLibrary || isSoftware)
+    return show("Mesa", "llvmpipe (LLVM 19.1.7, 256 bits)");
+  const [card] = usableCards(system);
+  const works = env.__NV_PRIME_RENDER_OFFLOAD === "1" && system.memory.nvidia?.version === libraryVersion(disk);
+  if (!card || !works || system.suffers("fallen-off-bus")) return complain(run, 1, ...NO_CONTEXT);
+  return show("NVIDIA Corporation", `NVIDIA ${card.model}/PCIe/SSE2`);
+}

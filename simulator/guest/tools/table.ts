@@ -1,0 +1,60 @@
+import { basename } from "node:path";
+import { HOST_PROGRAMS } from "../calls/shim.ts";
+import { aptGet } from "../debian/apt-get.ts";
+import { dkms } from "../debian/dkms.ts";
+import { dpkg, dpkgDivert, dpkgQuery } from "../debian/dpkg.ts";
+import { akmods } from "../fedora/akmods.ts";
+import { dnf } from "../fedora/dnf.ts";
+import { rpm, rpmkeys } from "../fedora/rpm.ts";
+import { parseOptions } from "../options.ts";
+import { toolPath } from "../packages/database.ts";
+import { complain, type Run, type Tool, unsimulated } from "../run.ts";
+import { accountOf, chown, id, stat } from "./accounts.ts";
+import { dracut, grubInstall, grubMkconfig, updateGrub, updateInitramfs } from "./boot.ts";
+import { docker, nvidiaCtk, podman } from "./containers.ts";
+import { cat, df, install, mount, rm, tail } from "./files.ts";
+import { glxinfo } from "./glxinfo.ts";
+import { depmodTool, dmesg, lsmod, lspci, modinfo, modprobe, nvidiaModprobe, uname } from "./kernel.ts";
+import { curl, gpg } from "./keys.ts";
+import { nvidiaSmi } from "./nvidia-smi.ts";
+import { qubesdbRead, sysctl, systemctl } from "./systemd.ts";
+
+// biome-ignore format: a line for each subject
+const TOOLS: Record<string, Tool> = {
+  "apt-get": aptGet, apt: aptGet, dpkg, "dpkg-query": dpkgQuery, "dpkg-divert": dpkgDivert, dkms,
+  dnf, rpm, rpmkeys, akmods,
+  "update-initramfs": updateInitramfs, "update-grub": updateGrub, "grub-install": grubInstall,
+  dracut, "grub2-mkconfig": grubMkconfig, "grub2-install": grubInstall,
+  depmod: depmodTool, dmesg, lsmod, lspci, modinfo, modprobe, uname,
+  "nvidia-smi": nvidiaSmi, "nvidia-modprobe": nvidiaModprobe, glxinfo,
+  docker, podman, "nvidia-ctk": nvidiaCtk,
+  curl, gpg,
+  cat, df, install, mount, rm, tail, sync: () => 0,
+  chown, id, stat, runuser,
+  "qubesdb-read": qubesdbRead, sysctl, systemctl,
+};
+
+export function runTool(name: string, run: Run): number | Promise<number> {
+  if (!HOST_PROGRAMS.includes(name)) return TOOLS[name]?.(run) ?? unsimulated(run, name);
+  run.handOver([name, ...run.args], { ...run.env, PWD: "/" });
+  return 0;
+}
+
+function runuser(run: Run): number | Promise<number> {
+  const options = parseOptions(run.args, ["-u"]);
+  const [[user], [program, ...args]] = [options.all("-u"), options.words];
+  if (!user || !program) return unsimulated(run, "runuser");
+  const account = accountOf(run.disk, user);
+  if (!account)
+    return complain(
+      run,
+      1,
+      `runuser: user ${user} does not exist or the user entry does not contain all the required fields`,
+    );
+  const env = { ...run.env, USER: user, LOGNAME: user, HOME: account.home, PWD: "/" };
+  const name = basename(program);
+  if (name in TOOLS && run.disk.has(program === name ? toolPath(name) : program))
+    return runTool(name, { ...run, args, env });
+  run.handOver([program, ...args], env);
+  return 0;
+}
