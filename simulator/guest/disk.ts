@@ -43,6 +43,8 @@ export class Disk {
   }
 
   save(): void {
+    // The same packages make the same file, whatever their order of arrival.
+    this.state.packages = Object.fromEntries(Object.entries(this.state.packages).sort());
     this.write(`${STATE_FILE}.new`, JSON.stringify(this.state));
     fs.renameSync(this.path(`${STATE_FILE}.new`), this.path(STATE_FILE));
   }

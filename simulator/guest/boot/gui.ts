@@ -17,8 +17,8 @@ const WRONG_LAYOUT = `(==) ServerLayout "layout"
 export function startGui(system: System): void {
   const { disk } = system;
   for (const pid of system.pidsOf("Xorg")) disk.remove(`/proc/${pid}`);
-  const isWanted = /^Wants=.*lightdm/m.test(disk.readAll("/etc/systemd/system/multi-user.target.d", ".conf").join("
-"));
+  const dropIns = disk.readAll("/etc/systemd/system/multi-user.target.d", ".conf");
+  const isWanted = dropIns.some((text) => /^Wants=.*lightdm/m.test(text));
   if (system.hasService("lightdm") && !(isWanted && isInstalled(disk, "lightdm"))) return;
   const errors = crashOf(system);
   disk.write("/home/user/.xsession-errors", `X.Org X Server 1.21.1.16\n${errors}`);
@@ -27,6 +27,8 @@ export function startGui(system: System): void {
 
 function crashOf({ disk }: System): string {
   if (!isFedora(disk) && disk.has(GBM_PLATFORM)) return GBM_CRASH;
-  const keepsLayout = disk.readAll("/etc/X11/xorg.conf.d", ".conf").some((text) => text.includes("DefaultServerLayout"));
+  const keepsLayout = disk
+    .readAll("/etc/X11/xorg.conf.d", ".conf")
+    .some((text) => text.includes("DefaultServerLayout"));
   return disk.has(NVIDIA_XORG_CONF) && !keepsLayout ? WRONG_LAYOUT : "";
 }

@@ -44,7 +44,7 @@ export function neededBy(present: Package[], names: string[]): Package | undefin
 export function dpkgQuery(run: Run): number {
   const options = parseOptions(run.args, ["-f", "--showformat"]);
   if (!options.has("-W", "--show")) return unsimulated(run, "dpkg-query");
-  const [format = "${Package}\\t${Version}\\n"] = options.all("-f", "--showformat");
+  const [format = `\${Package}\t\${Version}\n`] = options.all("-f", "--showformat");
   const present = installed(run.disk).sort((a, b) => (a.name < b.name ? -1 : 1));
   for (const one of present.filter(({ name }) => options.words.length === 0 || options.words.includes(name))) {
     const status = statusOf(run.disk, one) ?? "ii";
