@@ -27,7 +27,7 @@ export async function listLabels(): Promise<string[]> {
 }
 
 export function parsePrefs(data: string): Prefs {
-  const lines = data.matchAll(/^(\w+) default=(True|False) type=\w+ (.*)$/gm);
+  const lines = data.matchAll(/(?<=^|\n)(\w+) default=(True|False) type=\w+ ([^\n]*)/g);
   return Object.fromEntries(
     [...lines].map(([, name, isDefault, escaped = ""]) => [
       name,

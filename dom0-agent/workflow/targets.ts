@@ -49,7 +49,9 @@ function matchNames(patterns: string[], known: string[], others: string[]): stri
 }
 
 function globToRegExp(glob: string): RegExp {
-  const source = glob.replace(/\*+|\?|\[(!?)([\w.]+|\w-\w)\]|[^\w]/g, (part, negated, set) => {
+  const source = glob.replace(/\*+|\?|\[(!?)([\w.]+|\w-\w)\]|[^\w]/g, (part, negated?: string, set?: string) => {
+    // A range that runs backwards is empty, as in a shell.
+    if (set?.[1] === "-" && set.charAt(0) > set.charAt(2)) return "[]";
     if (set) return `[${negated && "^"}${set}]`;
     return part.startsWith("*") ? ".*" : part === "?" ? "." : `\\${part}`;
   });
