@@ -45,9 +45,10 @@ export const cardCauses = {
       /Cannot initialize GSP firmware RM/,
       /Failed to allocate NvKmsKapiDevice/,
       /Failed to initialize the NVIDIA GPU at PCI/,
-      // Many tools say these words. nvidia-smi says them alone on a line.
+      // Many tools say these words. They count as nvidia-smi's when they follow its name, or stand alone: on a line,
+      // or for the commoner wording in the whole log, and not after another command.
       /^No devices were found/,
-      /^No devices found\.?$(?<![$#] [^\n]{1,80}\n[^\n]{1,20})/,
+      /^No devices found\.?$(?<![$#] [^\n]{1,80}\n[^\n]{1,20})(?<!.{120})(?!.{100})/,
       /nvidia-smi.{0,60}?No devices (?:were )?found/,
     ],
     explains: ["xid-firmware", "driver-not-loaded"],

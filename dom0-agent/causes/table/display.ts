@@ -22,8 +22,8 @@ export const displayCauses = {
   "software-rendering": {
     severity: "info",
     signs: [
-      /(?:renderer|Device|deviceName|adapter|GPU\s?\d?)(?: string| name)?'? ?[:=] '?(?:Mesa\S{0,6} |Gallium 0\.4 on )?(?:llvmpipe|softpipe|Software Rasterizer)/,
-      /llvmpipe \(LLVM \d/,
+      /(?:renderer|device)(?: string| name)?'? [:=] '?(?:Gallium 0\.4 on )?(?:llvmpipe|softpipe|Software Rasterizer)/,
+      /llvmpipe \(LLVM \d(?<!(?:Discarding|Ignoring|Skipping).{0,60})/,
     ],
     // The program was also run with offload, or it lists every device.
     unless: [

@@ -1,5 +1,5 @@
 import type { Cause } from "../cause.ts";
-import { unlessAnotherModuleFollows } from "../other-modules.ts";
+import { OUR_MODULE, unlessAnotherModuleFollows, unlessAnotherModulePrecedes } from "../other-modules.ts";
 
 /** Why the kernel module does not load, or does not get the card. */
 export const moduleCauses = {
@@ -7,12 +7,14 @@ export const moduleCauses = {
     severity: "critical",
     signs: [
       /nvidia[\w.-]{0,30}'?\)?: (?:Key was rejected by service|Required key not available)/,
-      /^(?:Key was rejected by service|Required key not available)$(?<!:\n[^\n]{1,30})/,
+      /Kernel module load error: (?:Key was rejected by service|Required key not available)/,
       ...[
         /Loading of (?:unsigned module|module with (?:unavailable key|unsupported crypto)) is rejected/,
         /Lockdown: (?:[\w()-]{1,16}: )?(?:unsigned module loading|Loading of unsigned modules?) is restricted/,
-      ].map(unlessAnotherModuleFollows),
-      /kernel module failed to load\S? (?:because it|Secure boot is enabled)[^\n]{0,80}.{0,40}(?:signed|key)/,
+      ]
+        .map(unlessAnotherModuleFollows)
+        .map(unlessAnotherModulePrecedes),
+      /was not signed by a key that is trusted by the kernel/,
     ],
     explains: ["module-missing-for-kernel"],
     message: "The kernel loads only signed modules, and does not trust the key of the NVIDIA module.",
@@ -24,16 +26,15 @@ export const moduleCauses = {
     severity: "critical",
     // "modinfo: ERROR: Module nvidia not found" is no sign: a healthy Debian says it, as its module has another name.
     signs: [
-      /FATAL: Module nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))[\w-]{0,30} not found/,
-      /Module nvidia(?:[_-](?:current|open|uvm|drm|modeset)){0,3} not found in directory/,
-      /Failed to find module 'nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))/,
-      /could not find module by name='nvidia/,
+      new RegExp(`FATAL: (?:Module )?${OUR_MODULE} not found`),
+      new RegExp(`Module ${OUR_MODULE} not found in directory`),
+      new RegExp(`(?:Failed to find module|could not find module by name=?|module not found:) '${OUR_MODULE}'`),
       /nvidia[\w.-]{0,30}'?\)?: (?:-1 )?(?:Exec format error|Invalid module format)/,
       /nvidia\w{0,16}: version magic '/,
       /nvidia\w{0,16}: (?:disagrees about version of symbol|no symbol version for) module_layout/,
       /NVIDIA kernel module missing\. Falling back to nouveau/,
       // dkms status, unless it lists another version as installed.
-      /nvidia[\w-]{0,20}(?:\/|, )[\d.]{3,12}: added(?!.{0,400}nvidia[^\n]{1,80}: installed)(?<!nvidia[^\n]{1,80}: installed.{0,400})/,
+      /nvidia[\w-]{0,20}(?:\/|, )[\d.]{3,12}: added(?!.{0,400}nvidia[\w-]{0,20}(?:\/|, )[\d.]{3,12}, \d)(?<!nvidia[^\n]{1,80}: installed.{0,400})/,
     ],
     explains: ["nouveau-bound"],
     message: "There is no NVIDIA module for the kernel that is running. On Fedora, akmods may still be building it.",
@@ -47,7 +48,9 @@ export const moduleCauses = {
       /is already bound to (?:nouveau|nova)/,
       /driver in use: (?:nouveau|nova)/,
       /configuration: driver=nouveau/,
-      /nouveau [\da-f:.]{12}: NVIDIA [A-Z]{2}\w{2,4} \(/,
+      /nouveau [\da-f:.]{12}: (?:NVIDIA [A-Z]{1,2}\w{2,4} \(|DRM: |bios: version)/,
+      /^nouveau \d{6,8} \d/,
+      /driver: nouveau v: kernel/,
       /Initialized nouveau [\d.]{3,8} (?:\d{8} )?for/,
       /Nouveau kernel driver is currently in use/,
     ],

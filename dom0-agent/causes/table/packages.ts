@@ -5,20 +5,17 @@ export const packagesCauses = {
   "package-lock": {
     severity: "critical",
     signs: [
-      /Could not get lock \/(?![^\n]{0,80}Permission denied)/,
+      /Could not get lock \/(?<!Waiting for cache lock:.{0,30})(?![^\n]{0,80}Permission denied)/,
+      // To wait is no fault, if the work then goes on.
+      /Waiting for cache lock:(?!.{0,240}(?:Waiting for cache lock|Reading package lists|Hit:\d|Get:\d))/,
       /Unable to (?:acquire the dpkg frontend lock|lock the administration directory) \S{1,60} is another process/,
       /dpkg (?:frontend|database|status database) (?:lock )?(?:is|was) locked by/,
-      /Waiting for process with pid \d{1,8} to finish/,
-      /Waiting for a lock on the system repository/,
+      /Waiting for process with pid \d{1,8} to finish(?!.{0,400}(?:Last metadata|Dependencies resolved|Running trans))/,
+      /Waiting for a lock on the system repository(?!.{0,600}(?:Repositories loaded|Running trans|Complete!))/,
       /Failed to obtain (?:rpm transaction lock|the transaction lock|lock ')/,
       /can't create transaction lock on \S{1,80} \(Resource temporarily unavailable/,
       /Another app is currently holding the (?:yum|dnf) lock/,
       /(?:metadata|rpmdb|download) already locked by \d/,
-    ],
-    // It waited, and got its turn.
-    unless: [
-      /Waiting for cache lock:[^\n]{0,160}\n(?:Reading package lists|Hit:|Get:)/,
-      /Waiting for process with pid \d{1,8} to finish\. (?:Last metadata|Dependencies resolved|Running transaction)/,
     ],
     message: "Another package manager is running in the qube.",
     fix: "Let it finish, and never delete the lock. Then run: qvm-gpu apply QUBE",

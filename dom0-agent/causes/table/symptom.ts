@@ -1,4 +1,5 @@
 import type { Cause } from "../cause.ts";
+import { OUR_MODULE } from "../other-modules.ts";
 
 /** What only says that something else went wrong. Each is reported on its own when the log shows no reason. */
 export const symptomCauses = {
@@ -14,9 +15,9 @@ export const symptomCauses = {
       /No NVIDIA (?:GPU|graphics adapter) found[.!]/,
       /NVIDIA probe routine failed for/,
       /None of the NVIDIA (?:devices|graphics adapters) were initialized/,
-      /(?:could not|Failed to) insert (?:module )?'nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))/,
+      new RegExp(`(?:could not|Failed to) insert (?:module )?'${OUR_MODULE}'`),
       /Failed to (?:initialize|load) the NVIDIA kernel module/,
-      /Unable to load the (?:kernel module 'nvidia\.ko'|'nvidia-drm' kernel module)/,
+      /Unable to load the (?:kernel module 'nvidia[\w-]{0,8}\.ko'|'nvidia-drm' kernel module)/,
       /Failed to query NVIDIA devices/,
       /kernel driver does not appear to be running on this host/,
     ],
@@ -26,13 +27,17 @@ export const symptomCauses = {
   },
   "domain-not-created": {
     severity: "critical",
-    signs: [/libxenlight failed to create new.domain/],
+    signs: [/libxenlight failed to create new.?domain/],
     message: "Xen could not create the qube, and this log does not say why.",
     fix: "Look for the reason with: sudo qvm-gpu explain /var/log/libvirt/libxl/libxl-driver.log",
   },
   "qrexec-timeout": {
     severity: "critical",
-    signs: [/Cannot connect to (?:'\S{1,31}' )?qrexec agent for \d/, /Cannot execute qrexec-daemon/],
+    signs: [
+      /Cannot connect to (?:'\S{1,31}' )?qrexec agent for \d/,
+      /Cannot execute qrexec-daemon/,
+      /qrexec-daemon startup failed/,
+    ],
     message: "The qube did not answer in time: its boot was slow, or failed.",
     fix:
       "Look for the reason with qvm-gpu explain /var/log/xen/console/guest-QUBE.log. If it was only slow, " +
