@@ -21,6 +21,10 @@ const openOnly = (firstBranch: number) => ({ flavours: ["open" as const], firstB
 
 /** The first row that has the id counts. The last rows catch the ids that pci.ids does not list yet. */
 const GENERATIONS: Generation[] = [
+  // The exceptions in NVIDIA's supported-gpus.json of driver 550.
+  { name: "GRID K", ids: ["0fef", "0ff2", "11bf"], ...old(367) },
+  { name: "Turing CMP", ids: ["1e09", "1f0b", "2189"], ...old(580) },
+
   { name: "Kepler", ids: ["0fa0-103f", "1180-11ff", "1280-130b"], ...old(470) },
   { name: "Maxwell", ids: ["1340-1436", "1613-1676", "174d-17fd"], ...old(580) },
   { name: "Pascal", ids: ["15c2-15ff", "1725-172f", "1b00-1d56"], ...old(580) },

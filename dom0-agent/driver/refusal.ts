@@ -30,7 +30,7 @@ export function refusal({ qube, system, cards, wish, offers, allowed }: Impasse)
   const dropped = cards.find(isUnknownTo(offers));
   if (dropped) {
     const why = `the last driver for GPU ${dropped.name} is ${dropped.lastBranch}, which ${system} does not have`;
-    const fix = dropped.lastBranch < 470 ? "Use a Kepler card or a newer one." : "Use a Debian 12 or Fedora template.";
+    const fix = dropped.lastBranch < 470 ? "Use a newer card." : "Use a Debian 12 or Fedora template.";
     return refuse("legacy-gpu", why, fix);
   }
   if (needsOpen && lacksOpen) {

@@ -1,4 +1,5 @@
 /** A top file says which of the formula's states each qube gets. */
+import { matchesGlob } from "../config/glob.ts";
 import { quoted } from "../config/problems.ts";
 import type { Node } from "../config/tree.ts";
 import type { Draft } from "../config/write.ts";
@@ -32,7 +33,7 @@ export function statesOf(top: SaltFile, qube: string, { notes }: Harvest): Draft
         if (!/[*?[]/.test(pattern)) top.mentioned.add(pattern);
         else notes.add(`The target ${quoted(pattern)} was matched only against the qubes that these files name.`);
       }
-      return patterns?.some((pattern) => matches(qube, pattern)) ? states : [];
+      return patterns?.some((pattern) => matchesGlob(qube, pattern)) ? states : [];
     });
 }
 
@@ -69,25 +70,5 @@ function patternsOf(target: string, items: Node[]): string[] | undefined {
     ["compound", target.split(" or ").flatMap((part) => (part.startsWith("L@") ? listed(part.slice(2)) : part))],
   ]);
   const patterns = byMatcher.get(matcher);
-  return patterns?.every((pattern) => /^([\w.*?-]|\[!?\w+\]|\[!?\d-\d\])+$/.test(pattern)) ? patterns : undefined;
-}
-
-/** Keeps the places in the name that the pattern so far can reach, so that no number of stars makes it slow. */
-function matches(name: string, pattern: string): boolean {
-  let reached = [0];
-  for (const part of pattern.match(/\[.*?\]|./g) ?? []) {
-    const [first = Number.POSITIVE_INFINITY] = reached;
-    reached =
-      part === "*"
-        ? Array.from({ length: name.length + 1 }, (_, place) => place).filter((place) => place >= first)
-        : reached.filter((place) => place < name.length && fits(name.charAt(place), part)).map((place) => place + 1);
-  }
-  return reached.includes(name.length);
-}
-
-function fits(character: string, part: string): boolean {
-  const [, negation, set] = /^\[(!?)(.*)\]$/.exec(part) ?? [];
-  if (set === undefined) return part === "?" || part === character;
-  const isIn = set[1] === "-" ? set.charAt(0) <= character && character <= set.charAt(2) : set.includes(character);
-  return isIn !== (negation === "!");
+  return patterns?.every((pattern) => /^([\w.*?-]|\[!?\w+\]|\[!?\w-\w\])+$/.test(pattern)) ? patterns : undefined;
 }

@@ -6,7 +6,7 @@ const primed = ({ qubes }) => Object.keys(qubes).filter((name) => qubes[name].pr
 test.each([
   ["lab", ["lab"]],
   ["'*'", ["lab", "old"]],
-  ["'l?[a-z]'", []],
+  ["'??[a-c]'", ["lab"]],
   ["'*[!d]'", ["lab"]],
   ["'o*d*'", ["old"]],
   ["L@lab,new", ["lab", "new"]],
