@@ -9,7 +9,7 @@ import { DIVERSIONS, erase, installed, isInstalled } from "../packages/database.
 import { changePackages } from "../packages/shortcut.ts";
 import { CDI_IN_MEMORY, cdiSpec } from "../tools/containers.ts";
 import type { Fault } from "./fault.ts";
-import { dropModules, hasModule, switchFlavour } from "./modules.ts";
+import { dropModules, hasDriver, switchFlavour } from "./modules.ts";
 
 const OLD_DRIVER = "525.147.05";
 
@@ -29,11 +29,11 @@ export function when(
   };
 }
 
-const bootsItself = (disk: Disk) => disk.has(bootSectorPath(disk)) && disk.has(grubConfigPath(disk));
-const hasToolkit = (disk: Disk) => isInstalled(disk, "nvidia-container-toolkit-base");
+const bootsItself = (disk: Disk) => disk.has(bootSectorPath(disk));
+const hasEngine = (disk: Disk) => ["docker.io", "moby-engine", "podman"].some((name) => isInstalled(disk, name));
 
 export const HARMS: Record<string, Fault> = {
-  "nouveau-bound": when(hasModule, "Every blacklist of nouveau is gone, and it takes the card.", (disk) => {
+  "nouveau-bound": when(hasDriver, "Every blacklist of nouveau is gone, and it takes the card.", (disk) => {
     disk.state.isNouveauFirst = true;
     disk.remove(NOUVEAU_BLACKLIST);
     for (const path of [
@@ -44,32 +44,32 @@ export const HARMS: Record<string, Fault> = {
     }
     rebuildBoot(disk);
   }),
-  "module-missing-for-kernel": when(hasModule, "The built module is gone.", dropModules),
-  "headers-missing": when(hasModule, "The kernel's headers and the built module are gone.", (disk) => {
+  "module-missing-for-kernel": when(hasDriver, "The built module is gone.", dropModules),
+  "headers-missing": when(hasDriver, "The kernel's headers and the built module are gone.", (disk) => {
     dropModules(disk);
     for (const one of installed(disk)) if (/^(linux-headers|kernel-devel$)/.test(one.name)) erase(disk, one);
   }),
-  "build-failed": when(hasModule, "The built module is gone, and every build in this run fails.", dropModules),
-  "uvm-missing": when(hasModule, "The module nvidia-uvm is gone, so CUDA cannot start.", (disk) => {
+  "build-failed": when(hasDriver, "The built module is gone, and every build in this run fails.", dropModules),
+  "uvm-missing": when(hasDriver, "The module nvidia-uvm is gone, so CUDA cannot start.", (disk) => {
     for (const kernel of kernels(disk)) deleteModules(disk, kernel, (path) => path.includes("-uvm."));
   }),
-  "gsp-firmware-missing": when(hasModule, "The GSP firmware is gone.", (disk) =>
+  "gsp-firmware-missing": when(hasDriver, "The GSP firmware is gone.", (disk) =>
     disk.remove("/usr/lib/firmware/nvidia"),
   ),
   "open-module-required": {
-    ...when(hasModule, "The module is the proprietary one, which in this run cannot start the card.", (disk) =>
+    ...when(hasDriver, "The module is the proprietary one, which in this run cannot start the card.", (disk) =>
       switchFlavour(disk, "proprietary"),
     ),
     isOfCard: true,
   },
   "open-module-unsupported-gpu": {
-    ...when(hasModule, "The module is the open one, which in this run refuses the card.", (disk) =>
+    ...when(hasDriver, "The module is the open one, which in this run refuses the card.", (disk) =>
       switchFlavour(disk, "open"),
     ),
     isOfCard: true,
   },
   "xorg-conf-breaks-gui": when(
-    hasModule,
+    hasDriver,
     "Fedora's nvidia.conf, or Debian's libnvidia-egl-gbm1, keeps X from starting.",
     (disk) => {
       if (isFedora(disk)) {
@@ -81,11 +81,11 @@ export const HARMS: Record<string, Fault> = {
       }
     },
   ),
-  "container-runtime-missing": when(hasToolkit, "NVIDIA's container toolkit is gone.", (disk) => {
+  "container-runtime-missing": when(hasEngine, "NVIDIA's container toolkit is gone.", (disk) => {
     changePackages(disk, ["nvidia-container-toolkit-base-"]);
     disk.remove(CDI_IN_MEMORY);
   }),
-  "cdi-spec-stale": when(hasToolkit, "A file in /etc/cdi describes an earlier driver.", (disk) => {
+  "cdi-spec-stale": when(hasEngine, "A file in /etc/cdi describes an earlier driver.", (disk) => {
     disk.write("/etc/cdi/nvidia.yaml", cdiSpec(disk, 1, OLD_DRIVER));
   }),
   "no-bootable-kernel": when(bootsItself, "GRUB's config is gone.", (disk) => disk.remove(grubConfigPath(disk))),
@@ -111,7 +111,7 @@ export const HARMS: Record<string, Fault> = {
   "nvidia-conf-back": {
     does: "On Fedora, an update has brought nvidia.conf back since X started.",
     upset({ disk }) {
-      if (!isFedora(disk) || !hasModule(disk)) return false;
+      if (!isFedora(disk) || !hasDriver(disk)) return false;
       disk.write(NVIDIA_XORG_CONF, NVIDIA_LAYOUT);
       return true;
     },

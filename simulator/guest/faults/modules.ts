@@ -3,12 +3,13 @@ import { kernels } from "../boot/files.ts";
 import { dkmsModules, placeBuilt, unbuild } from "../debian/dkms.ts";
 import type { Disk } from "../disk.ts";
 import { AKMODS_MASK, placeKmod, removeKmods } from "../fedora/akmods.ts";
-import { hasHeaders, type Module, moduleFiles } from "../kernel/module-files.ts";
+import { hasHeaders, type Module } from "../kernel/module-files.ts";
 import { isFedora } from "../packages/catalogue.ts";
 import { installed, isInstalled } from "../packages/database.ts";
 import { changePackages } from "../packages/shortcut.ts";
 
-export const hasModule = (disk: Disk) => kernels(disk).some((kernel) => moduleFiles(disk, kernel).length > 0);
+/** Its source counts, so that a harm which was done in an earlier run does not wait for the repair. */
+export const hasDriver = (disk: Disk) => installed(disk).some(({ dkms, akmod }) => dkms ?? akmod);
 
 export function dropModules(disk: Disk): void {
   for (const kernel of kernels(disk)) for (const module of dkmsModules(disk)) unbuild(disk, module, kernel);

@@ -14,7 +14,7 @@ import { changePackages } from "../packages/shortcut.ts";
 import { capacity, usedOn } from "../packages/space.ts";
 import type { Fault } from "./fault.ts";
 import { when } from "./harms.ts";
-import { hasModule, placeModules } from "./modules.ts";
+import { hasDriver, placeModules } from "./modules.ts";
 
 const GUIDE =
   "linux-headers-amd64 firmware-misc-nonfree nvidia-driver nvidia-open-kernel-dkms nvidia-cuda-dev nvidia-cuda-toolkit";
@@ -61,7 +61,7 @@ export const PASTS: Record<string, Fault> = {
   "newer-kernel": {
     does: "A newer kernel has been installed since the boot, without headers and so without a module.",
     upset({ disk }) {
-      if (!hasModule(disk)) return false;
+      if (!hasDriver(disk)) return false;
       disk.state.era = disk.state.lists.era = 2;
       changePackages(disk, [isFedora(disk) ? "kernel" : "linux-image-amd64"]);
       return true;

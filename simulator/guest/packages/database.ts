@@ -20,7 +20,7 @@ export function mark(disk: Disk, one: Package, status: Status): void {
 export const toolPath = (name: string) => `/usr/${IN_SBIN.test(name) ? "sbin" : "bin"}/${name}`;
 
 export function unpack(disk: Disk, one: Package, status: Status): void {
-  for (const tool of one.tools ?? []) disk.link(toolPath(tool), SHIM_PATH);
+  for (const [path, target] of Object.entries(linksOf(one))) disk.link(path, target);
   for (const [path, text] of Object.entries(filesOf(disk, one))) {
     const target = destination(disk, path);
     if (target) disk.write(target, text);
@@ -42,7 +42,11 @@ export function replacedBy(packages: Package[], one: Package): Package[] {
   return one.isInstallOnly ? [] : packages.filter((other) => other.name === one.name && other !== one);
 }
 
-const pathsOf = (disk: Disk, one: Package) => [...(one.tools ?? []).map(toolPath), ...Object.keys(filesOf(disk, one))];
+const pathsOf = (disk: Disk, one: Package) => Object.keys({ ...linksOf(one), ...filesOf(disk, one) });
+
+function linksOf({ links, tools = [] }: Package): Record<string, string> {
+  return { ...links, ...Object.fromEntries(tools.map((tool) => [toolPath(tool), SHIM_PATH])) };
+}
 
 function filesOf(disk: Disk, { files, kernel, headers, dkms }: Package): Record<string, string> {
   return {

@@ -18,6 +18,8 @@ export type Package = {
   isInstallOnly?: boolean;
   tools?: string[];
   files?: Record<string, string>;
+  /** Their targets, by path. */
+  links?: Record<string, string>;
   /** The kernel release that it holds, or holds the headers of. */
   kernel?: string;
   headers?: string;

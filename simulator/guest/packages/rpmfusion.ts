@@ -31,6 +31,7 @@ function releaseFiles(part: string): Row {
 function series(release: Release, name: string, build: string, since: number): Package[] {
   const [version, driver, xorg] = [`${build}.fc${release.number}`, upstream(build), `xorg-x11-drv-${name}`];
   const common = { version, repo: "rpmfusion-nonfree-updates", since };
+  const source = `/usr/src/akmods/${name}-kmod-${version}.src.rpm`;
   // akmods builds these, so no repository has them.
   const built = release.kernels.map((kernel) => [`kmod-${name}-${kernel}`, { size: [0, 95], repo: "@commandline" }]);
   return rows(common, {
@@ -38,7 +39,8 @@ function series(release: Release, name: string, build: string, since: number): P
       size: [90, 95],
       depends: ["akmods", `${xorg}=${version}`],
       akmod: name,
-      files: { [`/usr/src/akmods/${name}-kmod.latest`]: build },
+      files: { [source]: "" },
+      links: { [`/usr/src/akmods/${name}-kmod.latest`]: source },
     },
     [xorg]: {
       size: [260, 640],
