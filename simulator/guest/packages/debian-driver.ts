@@ -23,7 +23,7 @@ export function debianDriver(release: Release): Package[] {
         files: libraryFiles(DEBIAN_LIBRARIES, "libGLX_nvidia", version),
       },
       "libnvidia-egl-gbm1": { size: [0.02, 0.06], repo: "main", version: "1.1.2-1", files: { [GBM_PLATFORM]: "{}\n" } },
-      "nvidia-settings": { size: [4, 44], repo: "contrib" },
+      "nvidia-settings": { size: [66, 278], repo: "contrib" },
       "nvidia-vulkan-icd": { size: [14, 62], depends: ["nvidia-driver-libs"] },
       "libnvidia-encode1": { size: [4, 10], depends: ["libcuda1"] },
       "nvidia-alternative": { size: [0.3, 0.6], depends: ["nvidia-legacy-check"] },

@@ -33,7 +33,7 @@ export function debianPackages(release: Release): Package[] {
         "python3-venv": { size: [2, 3] },
         xfce4: { size: [90, 400] },
         "firmware-misc-nonfree": { size: [4, 14], repo: "non-free-firmware", recommends: ["firmware-nvidia-graphics"] },
-        "firmware-nvidia-graphics": { size: [130, 390], repo: "non-free-firmware" },
+        "firmware-nvidia-graphics": { size: [68, 156], repo: "non-free-firmware" },
       },
     ),
     { name: "libc6", version: "1.0-2", repo: "main", size: [3, 13], since: 1 },
