@@ -1,5 +1,6 @@
 import { createReadStream, fstatSync } from "node:fs";
 import { isatty } from "node:tty";
+import { setFlagsFromString } from "node:v8";
 import { diagnoseStream } from "../../causes/diagnose.ts";
 import { type Finding, failure } from "../../causes/finding.ts";
 import { decode, NotText } from "../../causes/log/decode.ts";
@@ -23,6 +24,8 @@ const REASONS: Record<string, string> = {
 
 /** To find a cause is a success, so the exit code is 0 whatever the log shows. */
 export const run: Run = async ([file = "-"]) => {
+  // A long log makes much garbage and keeps none. V8 would answer by growing its young heap, and nearly double our size.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const findings = await findingsIn(file);
   return { exitCode: 0, json: { findings }, text: findings.length > 0 ? renderFindings(findings) : NOTHING_KNOWN };
 };
