@@ -1,5 +1,6 @@
 /** Which qubes a command is about, as qubesctl's users expect to say it. */
 import { failure } from "../causes/finding.ts";
+import { matchesGlob } from "../config/glob.ts";
 import { nearest } from "../config/nearest.ts";
 
 export interface Targeting {
@@ -40,20 +41,10 @@ export function namedOrAll(patterns: string[], known: string[], others: string[]
 /** Throws for a name or glob that matches nothing. */
 function matchNames(patterns: string[], known: string[], others: string[]): string[] {
   return patterns.flatMap((pattern) => {
-    const matches = others.includes(pattern) ? [pattern] : known.filter((name) => globToRegExp(pattern).test(name));
+    const matches = others.includes(pattern) ? [pattern] : known.filter((name) => matchesGlob(name, pattern));
     if (matches.length > 0) return matches;
     const meant = nearest(pattern, [...known, ...others]);
     const fix = meant ? `Did you mean ${meant}?` : "See the qubes that qvm-gpu knows with: qvm-gpu status";
     throw failure("no-such-qube", { message: `No qube matches ${JSON.stringify(pattern)}.`, fix });
   });
-}
-
-function globToRegExp(glob: string): RegExp {
-  const source = glob.replace(/\*+|\?|\[(!?)([\w.]+|\w-\w)\]|[^\w]/g, (part, negated?: string, set?: string) => {
-    // A range that runs backwards is empty, as in a shell.
-    if (set?.[1] === "-" && set.charAt(0) > set.charAt(2)) return "[]";
-    if (set) return `[${negated && "^"}${set}]`;
-    return part.startsWith("*") ? ".*" : part === "?" ? "." : `\\${part}`;
-  });
-  return new RegExp(`^${source}$`);
 }
