@@ -1,0 +1,39 @@
+import { GUEST_FAULTS } from "../guest/guest.ts";
+import type { RunOptions } from "../link/messages.ts";
+import { HOSTILE } from "./hostile.ts";
+
+/** These need the simulated qubesd. */
+const HOST_FAULTS: Record<string, string> = {
+  "no-iommu": "The IOMMU is off.",
+  "pci-reset-failed": "The GPU has no reset method. The option no-strict-reset gets past that.",
+  "pci-in-use": "libvirt says that the qube gpu-holder has the GPU.",
+  "not-enough-memory": "Xen has no memory for the qube.",
+  "pci-memory-hole": "With the GPU and more than 2048 MiB, the firmware finds no disk.",
+  "qrexec-timeout": "The boot stalls, and qubesd gives up after qrexec_timeout.",
+  "slow-boot": "The boot takes 200 seconds, which the default qrexec_timeout does not allow.",
+  "hang-at-boot": "The boot stalls, and admin.vm.Start is not answered until the qube is killed.",
+  "hang-at-shutdown": "The guest ignores a shutdown.",
+  "kill-unanswered": "admin.vm.Kill does its work and never answers.",
+  "qubesd-restart": "qubesd restarts during the first start and during the first shutdown.",
+};
+
+const FAULTS: Record<string, string> = {
+  ...HOST_FAULTS,
+  ...GUEST_FAULTS,
+  "old-agent": "The installed agent speaks another version of the protocol.",
+  ...Object.fromEntries(Object.entries(HOSTILE).map(([name, { description }]) => [name, description])),
+};
+
+export function checkFaults({ faults, qubesd }: RunOptions): void {
+  for (const { name } of faults) {
+    if (!Object.hasOwn(FAULTS, name)) {
+      const list = Object.entries(FAULTS).map(([known, description]) => `  ${known.padEnd(28)} ${description}`);
+      throw new Error(`There is no fault ${JSON.stringify(name)}. These exist:\n${list.join("\n")}`);
+    }
+    if (qubesd && name in HOST_FAULTS) {
+      throw new Error(
+        `The fault ${name} is the host's, and --qubesd simulates only the guests. Leave one of them out.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,52 @@
+/** The hardware and the installation of a host. A host file changes any of these keys. */
+export type HostSpec = {
+  release: "4.2" | "4.3";
+  cpus: number;
+  /** MiB. */
+  memory: number;
+  iommu: boolean;
+  /** More words on dom0's kernel line. */
+  kernel_options: string;
+  /** GiB. */
+  pool_size: number;
+  revisions_to_keep: number;
+  shutdown_timeout: number;
+  time_scale: number;
+  gpus: GpuSpec[];
+  templates: TemplateSpec[];
+  qubes: QubeSpec[];
+};
+
+export type GpuSpec = { address: string; id: string; hidden: boolean; boot_vga: boolean; reset: boolean };
+export type TemplateSpec = { name: string; distribution: string; version: string; minimal: boolean };
+export type QubeSpec = { name: string; template: string; class: "app" | "standalone"; running: boolean };
+
+export const DOM0_MIB = 4096;
+export const DOM0_KERNEL = "6.12.59-1.fc41";
+export const POOL = "vm-pool";
+
+export const DEFAULT_HOST: HostSpec = {
+  release: "4.3",
+  cpus: 16,
+  memory: 32768,
+  iommu: true,
+  kernel_options: "",
+  pool_size: 1024,
+  revisions_to_keep: 2,
+  shutdown_timeout: 60,
+  time_scale: 0,
+  gpus: [
+    { address: "01:00", id: "10de:2684", hidden: true, boot_vga: false, reset: true },
+    { address: "02:00", id: "10de:2204", hidden: true, boot_vga: false, reset: true },
+  ],
+  templates: [],
+  qubes: [],
+};
+
+export const STOCK_TEMPLATES: TemplateSpec[] = [
+  { name: "debian-13-xfce", distribution: "debian", version: "13", minimal: false },
+  { name: "debian-13-minimal", distribution: "debian", version: "13", minimal: true },
+  { name: "fedora-43-xfce", distribution: "fedora", version: "43", minimal: false },
+  { name: "fedora-42-xfce", distribution: "fedora", version: "42", minimal: false },
+  { name: "fedora-40-xfce", distribution: "fedora", version: "40", minimal: false },
+];
