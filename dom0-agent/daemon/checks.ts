@@ -83,6 +83,8 @@ export class Checks {
       this.readConfig();
     }
     const qube = (await listQubes()).find((one) => one.name === name);
+    // A start that is under way ends in an event, and a suspended host is not at fault.
+    if (qube?.running && qube.state !== "Running") return;
     if (qube?.running && !this.#settled.has(name)) {
       this.#settled.add(name);
       await bootSettled(name, this.#options.timeout);

@@ -20,6 +20,10 @@ export async function checkQube(subject: Subject, timeout = SILENCE_SECONDS): Pr
   const { name, view } = subject;
   if (view === "failed") return resultOf(subject, "unknown", []);
   if (view !== "blind" && !view.running) return resultOf(subject, "halted", []);
+  if (view !== "blind" && view.state !== "Running") {
+    const message = `${name} cannot be asked while its state is ${view.state}.`;
+    return resultOf(subject, "unknown", [finding("not-running", { qube: name, message })]);
+  }
   try {
     const { facts, findings } = await lookInside(subject, timeout);
     return resultOf(subject, undefined, [...findings, ...remember(subject, findings)], facts);
@@ -73,7 +77,7 @@ function forTemplate(found: Finding, subject: Subject): Finding {
 }
 
 /** Makes the next apply look inside, where it would have trusted the last verification. */
-function remember(subject: Subject, findings: Finding[]): Finding[] {
+export function remember(subject: Subject, findings: Finding[]): Finding[] {
   if (statusOf(findings) === "ok") return [];
   try {
     for (const qube of [subject.name, templateOf(subject)]) if (qube) markUnhealthy(qube);

@@ -1,10 +1,10 @@
 /** Which qubes are GPU qubes, and what dom0 knows of each. */
 import { type Finding, failure, finding } from "../causes/finding.ts";
-import { nearest } from "../config/nearest.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
 import { findingsOf } from "../findings-of.ts";
 import { journalledQubes, readEntry } from "../journal/journal.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
+import { namedOrAll } from "../workflow/targets.ts";
 import { sideBySide } from "./side-by-side.ts";
 import { gpusOf, readView, type View } from "./view.ts";
 
@@ -25,12 +25,13 @@ let isBlind = false;
 export async function findSubjects(names: string[], specs: Spec[]): Promise<Subject[]> {
   const qubes = isBlind ? undefined : await listQubes().catch(unlessDenied);
   const configured = specs.map(({ name }) => name);
-  if (!qubes) return blindSubjects(names.length > 0 ? names : configured, specs);
-  const known = [...configured, ...qubes.map(({ name }) => name)];
-  const stranger = names.find((name) => !known.includes(name));
-  if (stranger !== undefined) throw noSuchQube(stranger, known);
-  const chosen = names.length > 0 ? names : await gpuQubes(qubes, specs);
-  return sideBySide([...new Set(chosen)].sort(), (name) => subject(name, qubes, specs));
+  // Any name may be a qube's, where none can be listed.
+  const plausible = names.filter((name) => qubeName.safeParse(name).success);
+  if (!qubes) return blindSubjects(namedOrAll(names, configured, plausible), specs);
+  const exact = [...configured, ...qubes.map(({ name }) => name)];
+  const needsSearch = names.length === 0 || names.some((name) => !exact.includes(name));
+  const chosen = namedOrAll(names, needsSearch ? await gpuQubes(qubes, specs) : [], exact);
+  return sideBySide(chosen.sort(), (name) => subject(name, qubes, specs));
 }
 
 /** The names in the config, and those of `qubes` that the journal names or that are given an NVIDIA GPU. */
@@ -84,11 +85,9 @@ function blindSubjects(names: string[], specs: Spec[]): Subject[] {
     const message = "The policy does not let this qube list qubes, and there is no config that names them.";
     throw failure("usage", { message, fix: "Name them, as in: qvm-gpu health debian-13-nv" });
   }
-  const odd = names.find((name) => !qubeName.safeParse(name).success);
-  if (odd !== undefined) throw noSuchQube(odd, []);
   const message = "qubesd cannot be asked from here, so prefs, devices and the template's age were not checked.";
   const findings = [finding("not-checked", { message, fix: "Check them in dom0 with: qvm-gpu health" })];
-  return [...new Set(names)].sort().map((name) => {
+  return names.sort().map((name) => {
     const spec = specs.find((one) => one.name === name);
     const templateSpec = spec?.class === "app" ? specs.find((one) => one.name === spec.source) : undefined;
     return { name, spec, templateSpec, view: "blind", findings };
@@ -98,10 +97,4 @@ function blindSubjects(names: string[], specs: Spec[]): Subject[] {
 function unlessDenied(error: unknown): undefined {
   if (findingsOf(error)[0]?.code !== "policy-denied") throw error;
   isBlind = true;
-}
-
-function noSuchQube(name: string, known: string[]) {
-  const meant = nearest(name, known);
-  const message = `There is no qube named ${JSON.stringify(name)}.`;
-  return failure("no-such-qube", { message, ...(meant && { fix: `Did you mean ${meant}?` }) });
 }

@@ -6,6 +6,7 @@ import { readVolume } from "../qubes/volumes.ts";
 
 /** A qube as qubesd sees it. */
 export interface View {
+  state: string;
   running: boolean;
   prefs: Prefs;
   /** `port` is the other name by which a config may know the device. */
@@ -22,7 +23,15 @@ export async function readView(qube: Qube, qubes: Qube[]): Promise<View> {
   const assigned = given.map((one) => ({ ...one, port: devices.find(({ address }) => address === one.address)?.port }));
   const template = await rootTemplate(prefs, qubes);
   const isStale = template !== undefined && qube.running && (await readVolume(qube.name, "root")).isOutdated;
-  return { running: qube.running, prefs, assigned, gpus: await gpusOf(qube, assigned), template, isStale };
+  return {
+    state: qube.state,
+    running: qube.running,
+    prefs,
+    assigned,
+    gpus: await gpusOf(qube, assigned),
+    template,
+    isStale,
+  };
 }
 
 /** The NVIDIA GPUs that are assigned to the qube, or that it holds now. */

@@ -3,6 +3,7 @@ import { type Finding, finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
 import { availableDevices } from "../qubes/pci.ts";
 import type { PciDevice } from "../qubes/pci-formats.ts";
+import { findDevice } from "../workflow/hardware.ts";
 import { cardVerdicts } from "./card-checks.ts";
 import { qubeVerdicts } from "./checks.ts";
 import type { Host } from "./facts.ts";
@@ -17,7 +18,7 @@ export interface Examination {
 /** Examines the config's devices or, where it lists none, every NVIDIA GPU. */
 export async function examine(host: Host, specs: Spec[]): Promise<Examination> {
   const devices = await availableDevices();
-  const addressOf = (name: string) => devices.find(({ port }) => port === name)?.address ?? name;
+  const addressOf = (name: string) => findDevice(devices, name)?.address ?? name;
   const demands = specs.map(({ name, devices: listed = [], memory, vcpus }) => ({
     qube: name,
     addresses: listed.map(({ address }) => addressOf(address)),

@@ -1,6 +1,7 @@
 /** What the host has free just now. Both change by the minute, so a lack is only a warning. */
 import { type Finding, finding } from "../causes/finding.ts";
 import { plainSpec, type Spec } from "../config/spec.ts";
+import { OFFERS } from "../driver/offers.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { readGlobalPref, readPrefs } from "../qubes/prefs.ts";
 import { poolFreeBytes } from "../qubes/volumes.ts";
@@ -9,8 +10,6 @@ import type { Host } from "./facts.ts";
 import type { Verdict } from "./verdict.ts";
 
 const GIB = 2 ** 30;
-/** The driver with the CUDA toolkit, and its download. */
-const INSTALL_GIB = 12;
 
 export async function roomVerdicts(host: Host, specs: Spec[]): Promise<Verdict[]> {
   const qubes = await listQubes();
@@ -40,9 +39,15 @@ async function poolSpace(specs: Spec[], qubes: Qube[]): Promise<Finding[]> {
   const toMake = specs.filter((spec) => spec.class !== "app" && !qubes.some(({ name }) => name === spec.name));
   const pool = await readGlobalPref("default_pool_root");
   const free = Math.floor((await poolFreeBytes(pool)) / GIB);
-  const needed = toMake.length * INSTALL_GIB;
+  const needed = Math.ceil(toMake.reduce((sum, spec) => sum + largestInstall(spec), 0) / GIB);
   if (free >= needed) return [];
-  const message = `The pool ${pool} has ${free} GiB free, and the install may take ${needed}.`;
+  const message = `The pool ${pool} has ${free} GiB free, and the install may take up to ${needed}.`;
   const fix = "Remove qubes or templates that you do not need. `cuda: runtime` in the config takes far less.";
   return [finding("no-space", { severity: "warning", message, fix })];
+}
+
+/** In bytes, whichever the distribution. Preflight knows that, and asks for the exact size. */
+function largestInstall({ cuda }: Spec): number {
+  const sizes = OFFERS.map(({ megabytes, toolkit }) => megabytes + ((cuda !== "runtime" && toolkit?.megabytes) || 0));
+  return Math.max(...sizes) * 1e6;
 }

@@ -56,6 +56,11 @@ export const healthCauses = {
     message: "The devices that are assigned to QUBE are not those of the config.",
     fix: "Put them back with: qvm-gpu apply QUBE",
   },
+  "not-running": {
+    severity: "warning",
+    message: "QUBE is starting, paused or stopping, and cannot be asked.",
+    fix: "Once it runs, ask again with: qvm-gpu health QUBE",
+  },
   "not-made": {
     severity: "critical",
     message: "QUBE is in the config, and does not exist.",
