@@ -6,4 +6,7 @@ import { serve } from "./server/serve.ts";
 // A job outlives the call that started it.
 process.on("SIGHUP", () => {});
 
+// apt and the qube's user must be able to read what we write, whatever root's profile sets.
+process.umask(0o022);
+
 void serve({ probe, ...actionVerbs });

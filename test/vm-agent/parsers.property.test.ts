@@ -88,7 +88,9 @@ test("a record is found among noise", () => {
     expect(parseRpmQuery(after(`${name} 1-1 noarch`)).at(-1).name).toBe(name);
     expect(parseRepolist(after(`${name}-x  A name`))).toContain(`${name}-x`);
     expect(parseHostPaths(after(`- hostPath: /${name}`))).toContain(`/${name}`);
-    expect(parseFingerprints(after(`pub:-\nfpr:::::::::${name}:\nsub:-\nfpr:::::::::B:`)).at(-1)).toBe(name);
+    expect(
+      parseFingerprints(after(`pub:-\nrvk:::1::::::A:80:\nfpr:::::::::${name}:\nsub:-\nfpr:::::::::B:`)).at(-1),
+    ).toBe(name);
     expect(parseDefaultEntry(after(`menuentry 'a' {\nlinux /vmlinuz-6${name}\n}`), "").kernel).toBe(`6${name}`);
   });
 });

@@ -4,7 +4,7 @@ import { distro } from "../distro/current.ts";
 import { isBuilding, waitForBuilders } from "../jobs/builders.ts";
 import { enterStage } from "../jobs/progress.ts";
 import { modinfo } from "../probes/modinfo.ts";
-import { Failure } from "../server/failure.ts";
+import { evidenceOf, Failure } from "../server/failure.ts";
 import { hasHeaders } from "../system/kernels.ts";
 import { requireNextKernel } from "./boot.ts";
 import type { Goal } from "./goal.ts";
@@ -34,9 +34,8 @@ export async function installHeaders(): Promise<void> {
     const isAbsent = (await distro().missing([name])).length > 0;
     await (isAbsent ? distro().install([name]) : distro().reinstall([name]));
   } catch (error) {
-    const evidence = error instanceof Failure ? error.evidence : [];
     const unavailable = /Unable to locate package|no installation candidate|No match for argument/;
-    throw evidence.some((line) => unavailable.test(line)) ? notFound : error;
+    throw evidenceOf(error, unavailable).length > 0 ? notFound : error;
   }
   if (!hasHeaders(kernel)) throw notFound;
 }

@@ -1,6 +1,6 @@
 import { distro } from "../distro/current.ts";
 import { perform } from "../jobs/perform.ts";
-import { listFolder, readText, replaceFile, statusOf } from "../system/files.ts";
+import { editFile, listFolder, readText } from "../system/files.ts";
 import { bootEntry } from "../system/grub-menu.ts";
 import type { Goal } from "./goal.ts";
 
@@ -17,7 +17,7 @@ export const nouveauBlacklist: Goal = {
     if (lacking.length > 0) {
       // Appended, never assigned: the line holds options without which Qubes cannot reach the qube.
       const line = `GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX ${lacking.join(" ")}"\n`;
-      replaceFile(grubSettings, readText(grubSettings).replace(/[^\n]$/, "$&\n") + line, statusOf(grubSettings)?.mode);
+      editFile(grubSettings, (text) => text.replace(/[^\n]$/, "$&\n") + line);
     }
     await perform(...makeGrubConfig);
   },

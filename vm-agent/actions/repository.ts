@@ -30,7 +30,7 @@ export async function addRepository(reason: string, repository: Repository): Pro
 
 /** Those of the primary keys. A subkey counts only through its primary key's signature. */
 export function parseFingerprints(listing: string): string[] {
-  const rows = listing.split("\n").map((line) => line.split(":"));
+  const rows = (listing.match(/^(pub|sub|fpr):.*/gm) ?? []).map((line) => line.split(":"));
   return rows.flatMap(([kind], index) => (kind === "pub" ? [rows[index + 1]?.[9] ?? ""] : []));
 }
 

@@ -14,10 +14,10 @@ export async function guiLog(): Promise<string[]> {
   return parseXorgErrors(stdout.toString());
 }
 
-/** Every log starts with a legend that has "(EE) error" in it. */
+/** Every log starts with a legend that has "(EE) error" in it, and a backtrace has a complaint for each frame. */
 export function parseXorgErrors(log: string): string[] {
   const isError = (line: string) =>
-    /\(EE\) *\S|Fatal server error|^xinit: /.test(line) && !line.includes("(EE) error,");
+    /\(EE\) *\S|Fatal server error|^xinit: /.test(line) && !/\(EE\) (error,|unw_get_proc_name)/.test(line);
   return lastLines(log.split("\n").filter(isError));
 }
 

@@ -11,6 +11,11 @@ export class Failure extends Error {
   }
 }
 
+/** The lines that a failed tool printed and that bear this sign. */
+export function evidenceOf(error: unknown, sign: RegExp): string[] {
+  return error instanceof Failure ? error.evidence.filter((line) => sign.test(line)) : [];
+}
+
 /** An error that we did not foresee, such as a full disk, is its own evidence. */
 export function describeFailure(error: unknown): GuestFailure {
   const message = error instanceof Error ? error.message : String(error);

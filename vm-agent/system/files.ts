@@ -1,8 +1,8 @@
 /** All of the agent's file access. Paths are the guest's own; QVM_GPU_SYSROOT, normally unset, goes in front. */
 import * as fs from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path";
 
-export const SYSROOT = process.env.QVM_GPU_SYSROOT ? resolve(process.env.QVM_GPU_SYSROOT) : "";
+export const SYSROOT = process.env.QVM_GPU_SYSROOT ? fs.realpathSync(process.env.QVM_GPU_SYSROOT) : "";
 
 /** A process's files vanish with ESRCH, and EINVAL is readlink's word for "not a link". */
 const ABSENT = ["ENOENT", "ENOTDIR", "ESRCH", "EINVAL", "ELOOP"];
@@ -52,6 +52,13 @@ export function replaceFile(path: string, content: string | Buffer, mode = 0o644
   const folder = fs.openSync(rooted(dirname(path)), "r");
   fs.fsyncSync(folder);
   fs.closeSync(folder);
+}
+
+/** For a file that is not ours: it keeps its mode, and a link to it stays a link. */
+export function editFile(path: string, edit: (text: string) => string): void {
+  const target = unlessAbsent(() => fs.realpathSync(rooted(path)).slice(SYSROOT.length));
+  const text = readText(path);
+  if (edit(text) !== text) replaceFile(target ?? path, edit(text), statusOf(target ?? path)?.mode);
 }
 
 /** For a file under /proc/sys, which cannot be replaced. */

@@ -39,6 +39,18 @@ test("swappiness goes to 0 and back", async () => {
   expect([qube.read("/proc/sys/vm/swappiness"), qube.has("/etc/sysctl.d")]).toEqual(["33\n", false]);
 });
 
+test.for([
+  ["0", true],
+  ["10", false],
+])("Salt's swappiness of %s is left in its file, and ours wins", async ([value, holds]) => {
+  const call = newQube({
+    "/proc/sys/vm/swappiness": value,
+    "/etc/sysctl.d/99-salt.conf": `vm.swappiness = ${value}`,
+  }).call();
+  expect(await call.check("zeroSwap", ON)).toBe(holds);
+  expect(await call.make("zeroSwap", ON)).toBeNull();
+});
+
 test("the desktop goes with all that it brought, and with nothing that was there", async () => {
   const qube = aptQube({ xfce4: "ii" }, { "/hook": '[ "$1" = install ] && echo ii > db/liblightdm' });
   const before = [tree(qube, "/db"), tree(qube, "/etc")];

@@ -38,7 +38,8 @@ test("the kernel's log is folded, and a long one keeps its start and its end", (
 });
 
 test("Xorg's legend is no error", () => {
-  const log = "\t(WW) warning, (EE) error, (NI) not implemented\n(EE) \n(EE) no screens found(EE)\nxinit: giving up";
+  const log =
+    "\t(WW) warning, (EE) error, (NI) not implemented\n(EE) \n(EE) unw_get_proc_name failed\n(EE) no screens found(EE)\nxinit: giving up";
   expect(parseXorgErrors(log)).toEqual(["(EE) no screens found(EE)", "xinit: giving up"]);
 });
 

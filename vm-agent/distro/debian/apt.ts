@@ -1,4 +1,4 @@
-import { buildFailure } from "../../jobs/builders.ts";
+import { buildFailure, waitForBuilders } from "../../jobs/builders.ts";
 import { attempt, eachLine, LOCK_WAIT_MS, lockFailure, whenUnlocked } from "../../jobs/perform.ts";
 import { enterStage } from "../../jobs/progress.ts";
 import { SECOND, succeeded } from "../../system/tools.ts";
@@ -11,6 +11,8 @@ export const KEEP_CONFIGURATION = ["--force-confdef", "--force-confold"];
 const OPTIONS = [
   "APT::Status-Fd=3",
   `DPkg::Lock::Timeout=${LOCK_WAIT_MS / SECOND}`,
+  // Or a name that no package has is tried as a regular expression.
+  "APT::Cmd::Pattern-Only=true",
   "Dpkg::Use-Pty=0",
   ...KEEP_CONFIGURATION.map((option) => `Dpkg::Options::=${option}`),
 ];
@@ -31,13 +33,15 @@ export async function apt(args: string[], options: string[] = []): Promise<void>
   );
   if (outcome.code === 0) return;
   if (/^E: Unable to acquire the dpkg frontend lock/m.test(outcome.output)) throw lockFailure(outcome);
+  // DKMS outlives a killed dpkg, and can finish only while we hold its pipe open.
+  await showingBuild(waitForBuilders);
   const build = parseFailedBuild(outcome.output);
   if (build) throw buildFailure(build.log, build.lines);
   succeeded("apt-get", outcome);
 }
 
 /** For a command that downloads. The lists are refreshed once in a call, and a new source's alone after that. */
-export async function aptFetching(args: string[]): Promise<void> {
+export async function aptFetching(args: string[], options: string[] = []): Promise<void> {
   // Without this option, an update from a mirror that is down succeeds.
   const update = ["update", "--error-on=any"];
   if (!isRefreshed) await apt(update);
@@ -46,7 +50,7 @@ export async function aptFetching(args: string[]): Promise<void> {
   }
   isRefreshed = true;
   newSourceLists.clear();
-  await apt(args);
+  await apt(args, options);
 }
 
 export function noteNewSourceList(path: string): void {

@@ -53,7 +53,8 @@ export const debian: Distro = {
 /** apt also configures what an earlier run left over, and would start a failed build again. */
 async function install(names: string[]): Promise<void> {
   const hasFailedBuild = (await dpkgPackages()).some((one) => isModuleSource(one) && !isInstalled(one));
-  await withoutBuilds(hasFailedBuild, () => aptFetching(["install", ...names]));
+  // Unasked, apt would settle a conflict by removing what the user has.
+  await withoutBuilds(hasFailedBuild, () => aptFetching(["install", ...names], ["APT::Get::Remove=false"]));
 }
 
 /** The module that is there may be the flavour that cannot compile. The right one is built afterwards. */

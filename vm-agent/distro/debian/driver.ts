@@ -1,6 +1,6 @@
 import type { Flavour } from "../../../protocol/values.ts";
 import type { Goal } from "../../actions/goal.ts";
-import { Failure } from "../../server/failure.ts";
+import { evidenceOf } from "../../server/failure.ts";
 import { hasHeaders, nextKernel } from "../../system/kernels.ts";
 import type { DriverPackages } from "../distro.ts";
 import { aptFetching } from "./apt.ts";
@@ -39,7 +39,7 @@ export const driver: Goal<DriverPackages> = {
       await aptFetching([...args, `${GBM}-`]);
     } catch (error) {
       // Some sets depend on it, and some releases lack it. The xorg goal makes it harmless.
-      if (!(error instanceof Failure && error.evidence.some((line) => line.includes(GBM)))) throw error;
+      if (evidenceOf(error, new RegExp(`(Depends:?|locate package) ${GBM}`)).length === 0) throw error;
       await aptFetching(args);
     }
   },

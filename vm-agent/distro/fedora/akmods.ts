@@ -1,12 +1,12 @@
 import type { Flavour } from "../../../protocol/values.ts";
 import { buildFailure } from "../../jobs/builders.ts";
 import { attempt } from "../../jobs/perform.ts";
-import { modinfo } from "../../probes/modinfo.ts";
 import { Failure } from "../../server/failure.ts";
-import { exists, listFolder, readLink, readText, removeFile, replaceFile, statusOf } from "../../system/files.ts";
+import { listFolder, readLink, readText, removeFile, replaceFile, statusOf } from "../../system/files.ts";
 import { succeeded } from "../../system/tools.ts";
 import { buildRoom } from "./build-room.ts";
 import { takeLastStart } from "./dnf.ts";
+import { rpmPackages } from "./rpm.ts";
 
 const SOURCES = "/usr/src/akmods";
 const FLAVOUR_MACROS = "/etc/rpm/macros.qvm-gpu-flavour";
@@ -26,10 +26,7 @@ export async function buildModule(kernel: string, flavour: Flavour | null): Prom
 
   await buildRoom.make();
   if (flavour) pinFlavour(flavour);
-  // akmods goes by the kmod package's version alone, whatever has become of its files.
-  const found = await modinfo({ kernel: "next" });
-  const isOutdated = found.state === "found" && found.version !== (sourceVersion() ?? found.version);
-  const rebuild = exists(`/lib/modules/${kernel}/extra/${name}`) && !isOutdated ? ["--rebuild"] : [];
+  const rebuild = (await hasCurrentKmod(name, kernel)) ? ["--rebuild"] : [];
   const outcome = await attempt("akmods", ["--force", "--kernels", kernel, "--akmod", name, ...rebuild]);
   // It exits 0 after a failed build.
   const log = parseFailedAkmod(outcome.output)?.log;
@@ -53,6 +50,12 @@ export function isFlavourPinned(flavour: Flavour | null): boolean {
 export function pinFlavour(flavour: Flavour | null): void {
   if (flavour) replaceFile(FLAVOUR_MACROS, PINS[flavour]);
   else removeFile(FLAVOUR_MACROS);
+}
+
+/** akmods takes such a package for a good module, whatever its flavour and whatever has become of its files. */
+async function hasCurrentKmod(name: string, kernel: string): Promise<boolean> {
+  const kmod = (await rpmPackages()).find((one) => one.name === `kmod-${name}-${kernel}`);
+  return kmod?.version.startsWith(sourceVersion() ?? "") ?? false;
 }
 
 /** nvidia, or a legacy branch such as nvidia-470xx. */

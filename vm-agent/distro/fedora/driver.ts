@@ -1,5 +1,5 @@
 import type { Goal } from "../../actions/goal.ts";
-import { readText, replaceFile, statusOf } from "../../system/files.ts";
+import { editFile, readText } from "../../system/files.ts";
 import type { DriverPackages } from "../distro.ts";
 import { isFlavourPinned, pinFlavour } from "./akmods.ts";
 import { buildRoom } from "./build-room.ts";
@@ -22,7 +22,7 @@ export const driver: Goal<DriverPackages> = {
     // All of this comes first, since the install itself starts the build.
     await buildRoom.make();
     pinFlavour(flavour);
-    replaceFile(DNF_CONF, excluding(DUMMY, readText(DNF_CONF)), statusOf(DNF_CONF)?.mode);
+    editFile(DNF_CONF, (config) => excluding(DUMMY, config));
     const absent = await missing([DUMMY, ...packages]);
     if (!absent.includes(DUMMY)) await eraseAlone([DUMMY]);
     const wanted = absent.filter((name) => name !== DUMMY);

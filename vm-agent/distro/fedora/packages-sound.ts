@@ -1,6 +1,7 @@
 import type { Goal } from "../../actions/goal.ts";
 import { waitForBuilders } from "../../jobs/builders.ts";
 import { syncToDisk } from "../../jobs/perform.ts";
+import { evidenceOf } from "../../server/failure.ts";
 import { exists, readText, removeFile } from "../../system/files.ts";
 import { compareVersions } from "../../system/versions.ts";
 import { BEFORE_TRANSACTION, dnfFetching } from "./dnf.ts";
@@ -22,11 +23,25 @@ export const packagesSound: Goal = {
     const before = new Set(readText(BEFORE_TRANSACTION).split("\n"));
     // No repository has a kmod that was built here, or RPM Fusion's release packages as we fetch them.
     const added = installed.map(fullName).filter((name) => !before.has(name) && !/^(kmod|rpmfusion)-/.test(name));
-    if (added.length > 0) await dnfFetching(["reinstall", ...added]);
+    await reinstall(added);
     await syncToDisk();
     removeFile(BEFORE_TRANSACTION);
   },
 };
+
+/** A repository drops a version once it has a newer one, which the next update then installs whole. */
+async function reinstall(names: string[]): Promise<void> {
+  try {
+    if (names.length > 0) await dnfFetching(["reinstall", ...names]);
+  } catch (error) {
+    const dropped = evidenceOf(error, /not available/)
+      .join("\n")
+      .replace(/-\d+:/g, "-");
+    const rest = names.filter((name) => !dropped.includes(name));
+    if (rest.length === names.length) throw error;
+    await reinstall(rest);
+  }
+}
 
 export function superseded(installed: RpmPackage[]): RpmPackage[] {
   const key = ({ name, architecture }: RpmPackage) => `${name}.${architecture}`;

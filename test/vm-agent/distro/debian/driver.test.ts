@@ -56,6 +56,14 @@ test("a failed build carries the compiler's error", async () => {
   });
 });
 
+test("a build that outlives its dpkg can still write to its pipe, and so finishes", async () => {
+  const hook = `[ "$1" = install ] && { mkdir proc/9; echo dkms | tee proc/9/comm > proc/9/cmdline
+    (sleep 0.5; echo Installing && touch finished; rm -r proc/9) & exit 100; }`;
+  const qube = aptQube({}, { "/hook": hook });
+  expect(await qube.call().make("driver", PROPRIETARY)).toMatchObject({ kind: "command-failed" });
+  expect(qube.has("/finished")).toBe(true);
+});
+
 test("a lock on the lists is waited for, and said so", async () => {
   const hook = 'mkdir tried 2>&- && { echo "E: Could not get lock /var/lib/apt/lists/lock"; exit 100; }';
   const call = aptQube({}, { "/hook": hook }).call();

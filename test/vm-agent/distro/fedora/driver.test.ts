@@ -70,6 +70,20 @@ test("what an interrupted dnf put in is installed again, so that its scriptlets 
   expect(qube.ran("dnf").at(-1)).toBe("dnf --refresh reinstall akmod-nvidia-1-1.x86_64");
 });
 
+test("a version that the repository has dropped does not block the repair for ever", async () => {
+  const qube = dnfQube("", { "/var/lib/qvm-gpu/before-dnf": "" });
+  const refusal = "Installed packages for argument 'bash-1-1.x86_64' are not available in repositories";
+  qube.tool("dnf", `case "$*" in *bash*) echo "${refusal}"; exit 1; esac`);
+  expect(await qube.call().make("packagesSound")).toBeNull();
+  expect(qube.ran("dnf").at(-1)).toMatch(/reinstall grubby-dummy-1-1.x86_64$/);
+});
+
+test("a kmod package whose module is gone is built and installed anew", async () => {
+  const qube = dnfQube("", { [`/db/kmod-nvidia-${KERNEL}`]: "" });
+  expect(await qube.call().make("module", { flavour: "proprietary" })).toBeNull();
+  expect(qube.ran("akmods")[0]).toMatch(/--rebuild$/);
+});
+
 test.for([
   ["40", "dnf config-manager --set-enabled rpmfusion-nonfree rpmfusion-nonfree-updates"],
   ["41", "dnf config-manager setopt rpmfusion-nonfree.enabled=1 rpmfusion-nonfree-updates.enabled=1"],
