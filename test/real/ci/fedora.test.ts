@@ -33,7 +33,7 @@ describe("the real dnf 4 and rpm", () => {
   });
 
   test("bring back neither grubby-dummy nor NVIDIA's Xorg file in an update", async () => {
-    await guest.shell(`cd /srv/rpmfusion-nonfree-updates; cp -r /var/tmp/next-update .; createrepo_c .
+    await guest.shell(`cd /srv/rpmfusion-nonfree-updates; cp -r /var/tmp/next-update .; rm -r repodata; createrepo_c .
       dnf -y --refresh upgrade`);
     expect(await guest.shell("rpm -q xorg-x11-drv-nvidia grubby")).toBe(
       "xorg-x11-drv-nvidia-570.144-2.x86_64\ngrubby-8.40-75.x86_64",
