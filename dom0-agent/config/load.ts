@@ -8,7 +8,7 @@ import { collectProblems } from "./problems.ts";
 import { plainSpec, type Spec } from "./spec.ts";
 import { readTree } from "./tree.ts";
 
-export interface Config {
+interface Config {
   path: string;
   specs: Spec[];
 }

@@ -6,7 +6,7 @@ import { bareName, namedFlavours } from "./named-flavour.ts";
 import { GLXINFO, OFFERS, type Offer } from "./offers.ts";
 import { type Impasse, knows, refusal } from "./refusal.ts";
 
-export interface DriverQuestion {
+interface DriverQuestion {
   spec: Spec;
   distribution: string;
   release: string | null | undefined;

@@ -51,7 +51,7 @@ const COMMAND_KEYS = {
   reboot,
 } as const;
 
-export interface PlacedStep {
+interface PlacedStep {
   step: Step;
   reject: Reject;
 }

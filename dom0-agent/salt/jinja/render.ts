@@ -3,7 +3,7 @@ import { evaluate, type Scope, type Value } from "./evaluate.ts";
 import type { Statement } from "./parse.ts";
 import { type Place, refuse } from "./refusal.ts";
 
-export interface Rendered {
+interface Rendered {
   text: string;
   /** For each line of the text, the line of the file that it came from. */
   origins: number[];
