@@ -2,7 +2,7 @@ import { distro } from "../distro/current.ts";
 import { perform } from "../jobs/perform.ts";
 import { asOneStep, isUnfinished } from "../ledger/unfinished.ts";
 import { Failure } from "../server/failure.ts";
-import { statusOf } from "../system/files.ts";
+import { exists, statusOf } from "../system/files.ts";
 import { nextKernel } from "../system/kernels.ts";
 import type { Goal } from "./goal.ts";
 
@@ -13,8 +13,10 @@ export const bootable: Goal = {
     const kernel = nextKernel();
     if (!kernel || isUnfinished("bootable")) return false;
     const { grubFolder, initramfs } = distro().boot;
-    const files = [initramfs(kernel), `${grubFolder}/grub.cfg`, `${grubFolder}/i386-pc/core.img`];
-    return files.every((file) => statusOf(file)?.size) && (await distro().missing(QUBES_PACKAGES)).length === 0;
+    const hasContent = [initramfs(kernel), `${grubFolder}/grub.cfg`].every((file) => statusOf(file)?.size);
+    return (
+      hasContent && exists(`${grubFolder}/i386-pc/core.img`) && (await distro().missing(QUBES_PACKAGES)).length === 0
+    );
   },
 
   make: () =>

@@ -8,10 +8,19 @@ type ModuleInfo = Partial<Record<"filename" | "name" | "version" | "license" | "
   flavour?: Flavour;
 };
 
+/** A health check asks for the running and the next kernel at once, and they are mostly the same. */
+const underWay = new Map<string, Promise<ProbeResult<"modinfo">>>();
+
 export async function modinfo(args: ProbeArgs<"modinfo">): Promise<ProbeResult<"modinfo">> {
   if (!hasTool("modinfo")) return { state: "no-tool" };
   const kernel = args.kernel === "next" ? nextKernel() : runningKernel();
   if (kernel === undefined) return { state: "absent" };
+  const answer = underWay.get(kernel) ?? readModule(kernel).finally(() => underWay.delete(kernel));
+  underWay.set(kernel, answer);
+  return answer;
+}
+
+async function readModule(kernel: string): Promise<ProbeResult<"modinfo">> {
   const name = moduleName();
   const outcome = await runTool("modinfo", ["-k", kernel, name]);
   if (outcome.timedOut) succeeded("modinfo", outcome);

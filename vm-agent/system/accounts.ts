@@ -7,8 +7,15 @@ export function runAs(account: string, name: string, args: string[], options?: T
   return runTool("runuser", ["-u", account, "--", toolPath(name), ...args], options);
 }
 
-/** The account that the qube's windows belong to. */
-export async function defaultUser(): Promise<string> {
+let knownUser: Promise<string> | undefined;
+
+/** The account that the qube's windows belong to. It is set at boot. */
+export function defaultUser(): Promise<string> {
+  knownUser ??= readDefaultUser();
+  return knownUser;
+}
+
+async function readDefaultUser(): Promise<string> {
   if (!hasTool("qubesdb-read")) return "user";
   const { stdout } = await runTool("qubesdb-read", ["/default-user"], { deadlineMs: 5 * SECOND });
   return accountName.safeParse(stdout.toString().trim()).data ?? "user";
