@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { expectApplied, expectDebianDriver, expectNoChange, installed, killDpkgWhen, probe } from "../checks.ts";
+import { apply, expectDebianDriver, expectNoChange, installed, killDpkgWhen, probe } from "../checks.ts";
 import { keepCompiled } from "../harness/compiled.ts";
 import { openGuest } from "../harness/guest.ts";
 import { guideFailedTemplate } from "../harness/templates.ts";
@@ -16,12 +16,13 @@ test("after the guide's open module failed, and though dpkg is killed in the bui
   expect(await probe(guest, "glxinfo", { offload: false })).toEqual({ state: "no-display" });
 
   const applying = guest.qvmGpu(["apply", "--yes"], KEYS);
-  await killDpkgWhen(guest, `[ "$(${OBJECTS})" -ge 3 ]`);
+  await killDpkgWhen(guest, `sleep 2; [ "$(${OBJECTS})" -ge 3 ]`);
   await guest.shell("sleep 2; pgrep make");
   const { stdout, stderr } = await applying;
   console.log(stdout, stderr);
-  const { changes } = await expectApplied(guest, KEYS);
+  const { exitCode, findings, changes } = await apply(guest, KEYS);
   await keepCompiled(guest.disk);
+  expect(exitCode, JSON.stringify(findings)).toBe(0);
 
   await expectDebianDriver(guest);
   expect(await installed(guest)).not.toContain("nvidia-open-kernel-dkms");
