@@ -13,7 +13,7 @@ test("after the guide's open module failed, and though dpkg is killed in the bui
   // A qube that was found running is not halted after a failure, so make lives on.
   await guest.admin("admin.vm.Start");
   expect(await guest.shell("dpkg -l nvidia-open-kernel-dkms | tail -n 1")).toMatch(/^iF/);
-  expect(await probe(guest, "glxinfo", { offload: false })).toEqual({ state: "no-display" });
+  expect(await guest.shell("cat .xsession-errors", "user")).toMatch(/libnvidia-egl-gbm.*Server aborting/s);
 
   const applying = guest.qvmGpu(["apply", "--yes"], KEYS);
   await killDpkgWhen(guest, `sleep 2; [ "$(${OBJECTS})" -ge 3 ]`);

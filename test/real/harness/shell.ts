@@ -4,7 +4,9 @@ import type { Boot, Hardware, Machine } from "./machine.ts";
 /** Runs a script in a running guest and returns its output. Fails at the first command that fails. */
 export async function shell({ qrexec: [file, ...args] }: Boot, script: string, user = "root"): Promise<string> {
   const call = `${user}:set -e; export DEBIAN_FRONTEND=noninteractive; ${script}`;
-  return (await execa(file, [...args, call], { stdin: "ignore" })).stdout;
+  const { failed, stdout, all } = await execa(file, [...args, call], { stdin: "ignore", all: true, reject: false });
+  if (failed) throw new Error(`In the guest, this failed: ${script}\n${all.slice(-4000)}`);
+  return stdout;
 }
 
 /** The same in a halted guest, which is booted for it. */
