@@ -1,7 +1,8 @@
 /** Boots and halts the simulated guests as the real qubesd starts and stops its qubes. */
 import { logConsole } from "../dom0/sysroot.ts";
+import { openDisksForBoot } from "../faults/inflict.ts";
 import { boot } from "../guest/guest.ts";
-import { openDisks, rootOf } from "../host/disks.ts";
+import { rootOf } from "../host/disks.ts";
 import { findQube, type Host } from "../host/host.ts";
 import { addQube } from "../host/install.ts";
 import type { Qube } from "../host/qube.ts";
@@ -64,7 +65,7 @@ function halt(host: Host, qube: Qube): Promise<void> {
 async function start(host: Host, qube: Qube, startTime: string): Promise<void> {
   const settings = settingsOf(host, qube, await devicesOf(host, qube, "Attached"));
   await inTurn(host, qube, async () => {
-    openDisks(host, qube);
+    openDisksForBoot(host, qube);
     qube.boots++;
     const domain = { isUp: true, xid: 0, startTime, origin: rootOf(host, qube).content, settings };
     qube.domain = domain;

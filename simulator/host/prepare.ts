@@ -3,6 +3,7 @@ import { writeSysroot } from "../dom0/sysroot.ts";
 import { followAll } from "../external/follow.ts";
 import { watchQubesd } from "../external/watch.ts";
 import { inflict } from "../faults/inflict.ts";
+import { swapInOldCards } from "../faults/old-card.ts";
 import { checkFaults } from "../faults/table.ts";
 import { checkName } from "../qubesd/calls/qubes.ts";
 import { start } from "../xen/start.ts";
@@ -31,6 +32,7 @@ export async function prepare(run: Run): Promise<void> {
   }
   if (options.powerCut) await cutPower(host);
   host.runs.add(run);
+  swapInOldCards(host, options.faults);
   writeSysroot(host);
   await inflict(host, options.faults);
   for (const { name, running } of options.spec?.qubes ?? []) {

@@ -1,8 +1,9 @@
 import { logConsole, writeXlInfo } from "../dom0/sysroot.ts";
+import { openDisksForBoot } from "../faults/inflict.ts";
 import { faultsOf } from "../faults/scope.ts";
 import { boot } from "../guest/guest.ts";
 import type { Boot } from "../guest/machine.ts";
-import { openDisks, rootOf } from "../host/disks.ts";
+import { rootOf } from "../host/disks.ts";
 import { announce, type Host, templateOf } from "../host/host.ts";
 import { netvmOf, propertyOf } from "../host/properties.ts";
 import { type Domain, featureOf, type Qube } from "../host/qube.ts";
@@ -34,7 +35,7 @@ function createDomain(host: Host, qube: Qube): Domain {
   const settings = settingsOf(host, qube, admit(host, qube));
   announce(host, qube, "domain-verify-files");
   announce(host, qube, "domain-pre-spawn", GUID);
-  openDisks(host, qube);
+  openDisksForBoot(host, qube);
   // The number between two is that of the stub domain.
   host.lastXid += 2;
   qube.boots++;

@@ -10,27 +10,45 @@ const [ALONE, TEMPLATE] = ["gpu-standalone", "debian-13-nv"];
 const SET_UP = {
   "list: all qubes": [["admin", "vm.Remove", "fedora-40-xfce"]],
   "property: get virt_mode before any change": [["cloneRoot", ALONE]],
+  "feature: set for the clone to copy": [["tryTo", "vm.feature.Remove+a:b", TEMPLATE]],
+  "short clone: create": [["admin", "vm.Remove", "made-by-qube"]],
   "pci: take back from the pvh qube": [["halt", ALONE]],
   "pci: take back the auto-attach": [["halt", ALONE]],
   "pci: unassign by path what was assigned by BDF": [["halt", ALONE]],
-  "pci: assign while running": [["halt", ALONE], ["admin", "vm.Start", ALONE]],
+  "pci: assign while running": [
+    ["halt", ALONE],
+    ["admin", "vm.Start", ALONE],
+  ],
   "pci: take back after shutdown": [["halt", ALONE]],
-  "qubesadmin qvm-device pci detach gpu-standalone dom0:02_00.0 [3/3]": [["halt", ALONE]],
+  "qubesadmin qvm-device pci detach gpu-standalone dom0:02_00.0 [1/3]": [["halt", ALONE]],
   "race: already Halted": [["until", "domain-stopped"]],
   "events: a shutdown": [["until", "domain-shutdown"]],
   "events: the guest powers itself off": [["halt", TEMPLATE]],
   "pci: take from the halted AppVM": [["halt", "gpu-app"]],
-  "volume: the AppVM's root after its template committed": [["admin", "vm.Start", TEMPLATE], ["halt", TEMPLATE]],
+  "volume: the AppVM's root after its template committed": [
+    ["admin", "vm.Start", TEMPLATE],
+    ["halt", TEMPLATE],
+  ],
   "power: start whose qrexec agent never connects": [["fault", "qrexec-timeout"]],
   "power: set prohibit-start": [["fault"]],
-  "wait bug: start": [["halt", ALONE], ["admin", "vm.feature.Remove+prohibit-start", ALONE], ["admin", "vm.property.Reset+qrexec_timeout", ALONE]],
+  "wait bug: start": [
+    ["halt", ALONE],
+    ["admin", "vm.feature.Remove+prohibit-start", ALONE],
+    ["admin", "vm.property.Reset+qrexec_timeout", ALONE],
+  ],
   "power: start with prohibit-start": [["admin", "vm.property.Reset+qrexec_timeout", ALONE]],
   "wait bug: shutdown with wait, the guest ignoring it": [["fault", "hang-at-shutdown"]],
   "wait bug: state": [["fault"]],
-  "wait bug: a start whose qrexec agent never connects": [["until", "domain-shutdown"], ["fault", "qrexec-timeout"]],
+  "wait bug: a start whose qrexec agent never connects": [
+    ["until", "domain-shutdown"],
+    ["fault", "qrexec-timeout"],
+  ],
   "race: start as soon as Halted": [["fault"]],
   "reboot: list after dom0 came back": [["powerCut"]],
-  "wait bug: kill answers again after qubesd restarted": [["admin", "vm.Start", ALONE]],
+  "wait bug: kill answers again after qubesd restarted": [
+    ["admin", "vm.property.Reset+qrexec_timeout", ALONE],
+    ["admin", "vm.Start", ALONE],
+  ],
 };
 
 /** These catch a moment too short to hit from outside. power.test.ts shows both. */
@@ -54,13 +72,18 @@ test.for(["4.3", "4.2"])("qubesd %s answers as the real one did", async (release
   const sim = createSim({ release, memory: 65536 });
   const host = await sim.hold();
   let [events, sinceCall, faulty] = ["", 0, undefined];
-  host.send("admin.Events dom0 name dom0\0").setEncoding("latin1").on("data", (bytes) => {
-    events += bytes;
-  });
+  host
+    .send("admin.Events dom0 name dom0\0")
+    .setEncoding("latin1")
+    .on("data", (bytes) => {
+      events += bytes;
+    });
   const steps = {
     admin: host.admin,
-    halt: (qube) => host.raw(`admin.vm.Kill dom0 name ${qube}\0`),
-    cloneRoot: async (qube) => host.admin("vm.volume.CloneTo+root", qube, await host.admin("vm.volume.CloneFrom+root", "debian-13-xfce")),
+    tryTo: (method, qube) => host.raw(`admin.${method} dom0 name ${qube}\0`),
+    halt: (qube) => steps.tryTo("vm.Kill", qube),
+    cloneRoot: async (qube) =>
+      host.admin("vm.volume.CloneTo+root", qube, await host.admin("vm.volume.CloneFrom+root", "debian-13-xfce")),
     until: (event) => vi.waitUntil(() => events.includes(`\0${event}\0`, sinceCall), { timeout: 30_000, interval: 2 }),
     powerCut: () => sim.run(["true"], { flags: ["--power-cut"] }),
     async fault(name) {
@@ -82,7 +105,8 @@ test.for(["4.3", "4.2"])("qubesd %s answers as the real one did", async (release
       continue;
     }
     if (!/CurrentState|ListSnapshots|property/.test(request)) sinceCall = events.length;
-    const reply = host.raw(request.replace(/(?<=\0)(\w{32}|\d+-back)$/, (name) => names.get(name) ?? name));
+    const key = (name) => (name.endsWith("-back") ? `${name} ${/name (.*)\0/.exec(request)[1]}` : name);
+    const reply = host.raw(request.replace(/(?<=\0)(\w{32}|\d+-back)$/, (name) => names.get(key(name)) ?? name));
     if (note.includes("no reply and no close")) {
       if (!request.includes("wait")) await steps.until("domain-shutdown");
       expect.soft(await Promise.race([reply.catch(() => "cut"), setTimeout(50, "hangs")]), note).toBe("hangs");
@@ -91,6 +115,6 @@ test.for(["4.3", "4.2"])("qubesd %s answers as the real one did", async (release
     const ours = await reply;
     expect.soft(normal(ours), note).toBe(normal(response));
     const [recorded, own] = [response, ours].map((bytes) => bytes.match(/(?<=\0)\w{32}$|\d+-back/g) ?? []);
-    for (const [index, name] of recorded.entries()) names.set(name, own[index]);
+    for (const [index, name] of recorded.entries()) names.set(key(name), own[index]);
   }
 });

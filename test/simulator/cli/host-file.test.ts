@@ -1,0 +1,40 @@
+import { readFileSync, readlinkSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { readHostFile } from "../../../simulator/cli/host-file.ts";
+import { DEFAULT_HOST } from "../../../simulator/host/spec.ts";
+import { createSim } from "../../support/sim.ts";
+
+const read = (text) => readHostFile(createSim().write("host.yaml", text));
+
+test("an empty file is the default host, and nothing needs quotes", () => {
+  expect(read("")).toEqual(DEFAULT_HOST);
+  expect(read("release: 4.2\ngpus: [{ address: 10:00, id: 10de:2684 }]")).toMatchObject({
+    release: "4.2",
+    gpus: [{ address: "10:00", hidden: true }],
+  });
+});
+
+test.for([
+  ["cpu: 4", "has no key cpu; its keys are release, cpus"],
+  ["memory: lots", "memory must be a number from 4096"],
+  ["gpus: [{ address: '01:00.0', id: '10de:2684' }]", "gpus[0].address must be a bus"],
+  [
+    "gpus: [{ address: '01:00', id: '10de:2684' }, { address: '01:00', id: '10de:2204' }]",
+    "two GPUs are on the bus 01",
+  ],
+  ["qubes: [{ name: work, template: arch }]", "work needs the template arch"],
+  ["cpus: [", "cannot be used"],
+])("refuses %s", ([text, problem]) => {
+  expect(() => read(text)).toThrow(problem);
+});
+
+test("shapes dom0's files, and is remembered", async () => {
+  const sim = createSim({ iommu: false, gpus: [{ address: "03:00", id: "10de:2684", boot_vga: true }] });
+  await sim.run(["true"]);
+  expect((await sim.run(["xl", "info", "virt_caps"])).stdout).toBe("pv hvm hap\n");
+  const card = join(sim.sysroot, "sys/bus/pci/devices/0000:03:00.0");
+  expect(readFileSync(join(card, "boot_vga"), "utf8")).toBe("1\n");
+  expect(readlinkSync(join(card, "driver"))).toMatch(/nouveau$/);
+  expect(readFileSync(join(sim.sysroot, "proc/cmdline"), "utf8")).not.toContain("hide_pci");
+});
