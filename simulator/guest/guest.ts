@@ -1,7 +1,7 @@
 /** All that the simulated host knows of its guests. Pass a fresh Machine to each call. */
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { startDevices } from "./boot/devices.ts";
+import { restartDevices } from "./boot/devices.ts";
 import { NO_BOOTABLE_DEVICE, ROOT_PANIC, startKernel } from "./boot/firmware.ts";
 import { mountAll, unmountAll } from "./boot/mounts.ts";
 import { startUserland } from "./boot/userland.ts";
@@ -65,7 +65,7 @@ export async function adopt(machine: Machine): Promise<void> {
   const isHarmed = harmDisk(system.disk, machine);
   if (isHarmed || String(cardFaults(machine)) !== String(system.memory.cardFaults)) {
     system.memory.cardFaults = cardFaults(machine);
-    startDevices(system);
+    restartDevices(system);
   }
   upsetGuest(system);
   system.save();

@@ -6,6 +6,7 @@ import { bind, scanBus } from "../kernel/pci.ts";
 import { isInstalled } from "../packages/database.ts";
 import type { System } from "../system.ts";
 import { CDI_IN_MEMORY, cdiSpec } from "../tools/containers.ts";
+import { startKernel } from "./firmware.ts";
 import { startGui } from "./gui.ts";
 
 export function startDevices(system: System): void {
@@ -13,6 +14,7 @@ export function startDevices(system: System): void {
   unloadNvidia(system);
   disk.remove("/sys/module/nouveau");
   scanBus(system);
+  disk.write("/proc/cmdline", `${memory.cmdline}\n`);
   memory.log = [];
   system.log(`Linux version ${memory.kernel}`);
   system.log(`Command line: ${memory.cmdline}`);
@@ -32,6 +34,13 @@ export function startDevices(system: System): void {
   const usable = isInstalled(disk, "nvidia-container-toolkit-base") ? usableCards(system) : [];
   if (usable.length > 0) disk.write(CDI_IN_MEMORY, cdiSpec(disk, usable.length));
   startGui(system);
+}
+
+/** Makes a running guest look as if it had booted from its disk as that is now, so that a fault shows at once. */
+export function restartDevices(system: System): void {
+  const started = startKernel(system.machine, system.disk);
+  if (typeof started !== "string" && started.kernel === system.memory.kernel) Object.assign(system.memory, started);
+  startDevices(system);
 }
 
 function isNouveauLoaded({ disk, memory }: System): boolean {

@@ -13,7 +13,6 @@ const BOOT_SECONDS = 18;
 export async function startUserland(system: System): Promise<number> {
   const { disk, memory, machine } = system;
   const files = {
-    "/proc/cmdline": memory.cmdline,
     "/proc/sys/kernel/osrelease": memory.kernel,
     "/proc/sys/vm/swappiness": "60",
     "/proc/stat": `btime ${Math.floor(Date.now() / 1000)}`,

@@ -66,6 +66,12 @@ test("a harm waits for a qube that gets its driver later in the run", async () =
   expect((await qube.run("lspci -k")).out).toContain("in use: nouveau");
 });
 
+test("nouveau takes the card of a running Fedora, whose blacklist was on the kernel line", async () => {
+  const qube = await gpuQube("fedora-43");
+  await startRun(qube, "nouveau-bound");
+  expect((await qube.run("lspci -k")).out).toContain("in use: nouveau");
+});
+
 test("a mismatch ends with a boot", async () => {
   const qube = await gpuQube("debian-13");
   await startRun(qube, "driver-library-mismatch");
