@@ -1,7 +1,7 @@
 import { findingsOf } from "../findings-of.ts";
 import { withLock } from "../journal/lock.ts";
 import { listQubes } from "../qubes/list.ts";
-import type { Done } from "../workflow/run.ts";
+import type { Done } from "../workflow/result.ts";
 import type { Outcome } from "./command.ts";
 import { renderFindings } from "./findings.ts";
 import { paint } from "./style.ts";

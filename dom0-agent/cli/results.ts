@@ -1,5 +1,5 @@
 /** The closing words of plan, apply and resume. */
-import type { Result } from "../workflow/run.ts";
+import type { Result } from "../workflow/result.ts";
 import type { Outcome } from "./command.ts";
 import { renderFindings } from "./findings.ts";
 import { duration, paint, quoted, widthOf, wrap } from "./style.ts";
@@ -60,7 +60,7 @@ function facts({ summary }: Result): string[] {
 
 /** As in a diff: + adds, - takes away, ~ alters, and a boot has no sign. */
 function planLine(phase: string, what: string): string[] {
-  const look = /^(start|restart|shut down)\b/.test(what)
+  const look = /^(start|restart|shut down|check)\b/.test(what)
     ? ({ sign: " ", style: "dim" } as const)
     : /^(remove|unassign|undo)\b/.test(what)
       ? ({ sign: "-", style: "red" } as const)

@@ -1,7 +1,8 @@
 /** What apply and resume share: the lock, the display, the questions and Ctrl-C. */
 import { constants } from "node:os";
 import { withLock } from "../journal/lock.ts";
-import type { Result, Settings } from "../workflow/run.ts";
+import type { Result } from "../workflow/result.ts";
+import type { Settings } from "../workflow/run.ts";
 import { requireConsent } from "./ask.ts";
 import type { Flags, Outcome } from "./command.ts";
 import { openDisplay } from "./progress.ts";

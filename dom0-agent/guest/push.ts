@@ -18,13 +18,15 @@ const script = (puts: string[]) => `{
 set -e
 umask 022
 root="\${QVM_GPU_SYSROOT:-}"
+trap 'rm -f "$draft"' EXIT
 put() {
   mkdir -p "$root\${4%/*}"
-  head -c "$1" > "$root$4.new"
-  [ "$(sha256sum < "$root$4.new")" = "$2  -" ]
-  chmod "$3" "$root$4.new"
-  sync "$root$4.new"
-  mv -f "$root$4.new" "$root$4"
+  draft="$root$4.new"
+  head -c "$1" > "$draft"
+  [ "$(sha256sum < "$draft")" = "$2  -" ]
+  chmod "$3" "$draft"
+  sync "$draft"
+  mv -f "$draft" "$root$4"
   [ ! -x "$root/usr/sbin/restorecon" ] || "$root/usr/sbin/restorecon" "$4"
 }
 rm -f "$root${AGENT_STAMP}"
@@ -42,7 +44,8 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
     ),
     `put ${stamp.length} ${createHash("sha256").update(stamp).digest("hex")} 644 ${AGENT_STAMP}`,
   ];
-  async function* input() {
+  async function* intrap 'rm -f "$draft"' EXIT
+put() {
     yield script(puts);
     for (const { source } of stale) yield* createReadStream(source, { highWaterMark: 1 << 20 });
     yield stamp;
@@ -59,7 +62,8 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
       throw new Violation("a reply that nothing asked for");
     const exitCode = await call.ended;
     if (deadline.aborted) throw timedOut(qube, "take in the agent", ms);
-    if (exitCode !== 0) throw failure("agent-push-failed", { qube, evidence });
+    const isFull = evidence.some((line) => line.includes("No space left on device"));
+    if (exitCode !== 0) throw failure(isFull ? "no-space" : "agent-push-failed", { qube, evidence });
   } catch (error) {
     throw brokenCall(qube, error);
   } finally {

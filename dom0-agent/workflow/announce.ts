@@ -6,22 +6,21 @@ import type { Run } from "./run.ts";
 import { prefsToChange, READ_AT_BOOT } from "./wanted.ts";
 import type { World } from "./world.ts";
 
-/** `askedFor` is false for a template that is drawn in by its app qube. */
-export async function announce(run: Run, world: World, askedFor: boolean): Promise<void> {
+export async function announce(run: Run, world: World): Promise<void> {
   const { settings, entry } = run;
   if (settings.mode === "plan" || entry.agreed.includes(EVERYTHING)) return;
-  const topics = settings.yes ? [[EVERYTHING, ""]] : Object.entries(await statements(run, world, askedFor));
+  const topics = settings.yes ? [[EVERYTHING, ""]] : Object.entries(await statements(run, world));
   const open = topics.filter(([topic = ""]) => !entry.agreed.includes(topic));
   if (open.length === 0) return;
   await settings.consent(open.map(([, statement]) => statement).join(" "));
   run.entry = { ...entry, agreed: [...entry.agreed, ...open.map(([topic = ""]) => topic)] };
 }
 
-async function statements(run: Run, world: World, askedFor: boolean): Promise<Record<string, string>> {
+async function statements(run: Run, world: World): Promise<Record<string, string>> {
   const { name, spec, entry } = run;
   const said: Record<string, string> = {};
   if (!entry.filled) return said;
-  if (!askedFor) said.template = `The driver will go into the template ${name}, which qvm-gpu did not make.`;
+  if (!world.specs.has(name)) said.template = `The driver will go into the template ${name}, which qvm-gpu did not make.`;
   if (run.settings.skipDom0) return said;
 
   const prefs = await readPrefs(name);

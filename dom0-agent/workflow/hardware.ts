@@ -1,5 +1,5 @@
 /** Matches the devices that a spec lists with those that the host has. */
-import { Failure, finding } from "../causes/finding.ts";
+import { type Finding, finding } from "../causes/finding.ts";
 import type { DeviceSpec, Spec } from "../config/spec.ts";
 import type { Host } from "../host/facts.ts";
 import type { Assignment } from "../qubes/pci.ts";
@@ -27,24 +27,10 @@ interface Sources {
   ofApps: string[];
 }
 
-export function resolveHardware(
-  { name: qube, devices = [] }: Spec,
-  { available, host, others, ofApps }: Sources,
-): Hardware {
+export function resolveHardware({ devices = [] }: Spec, { available, host, others, ofApps }: Sources): Hardware {
   const find = (named: string) => findDevice(available, named);
   const gpusAmong = (named: string[]) =>
     available.filter((one) => isGpu(one) && named.some((name) => find(name) === one));
-  const present = available.filter(isGpu).map(({ address, description }) => `${address} (${description})`);
-  const fix =
-    present.length > 0
-      ? `This host's NVIDIA GPUs are ${present.join(", ")}.`
-      : "This host shows no NVIDIA GPU. See: qvm-pci";
-
-  const absent = devices.filter(({ address }) => !find(address)).map(({ address }) => address);
-  if (absent.length > 0) {
-    const message = `${qube} lists ${absent.join(", ")}, which this host does not have.`;
-    throw new Failure([finding("device-missing", { message, fix: `Correct "devices" in the config. ${fix}` })]);
-  }
   const listed = available.flatMap(({ address, argument }) => {
     const wanted = devices.find((device) => find(device.address)?.address === address);
     return wanted ? [{ ...wanted, address, argument }] : [];
@@ -59,6 +45,15 @@ export function resolveHardware(
     gpuIds: gpusAmong([...addresses, ...ofApps]).flatMap((gpu) => idOf(gpu) ?? []),
     needsGuestForIds: own.some((gpu) => !idOf(gpu)),
   };
+}
+
+export function absentDevices({ name, devices = [] }: Spec, available: PciDevice[]): Finding[] {
+  const absent = devices.map(({ address }) => address).filter((address) => !findDevice(available, address));
+  if (absent.length === 0) return [];
+  const gpus = available.filter(isGpu).map(({ address, description }) => `${address}  ${description}`);
+  const hint = gpus.length > 0 ? ["This host's NVIDIA GPUs:", ...gpus].join("\n") : "qvm-pci shows no NVIDIA GPU here.";
+  const message = `${name} lists ${absent.join(", ")}, which this host does not have.`;
+  return [finding("device-missing", { message, fix: `Correct "devices" in the config. ${hint}` })];
 }
 
 /** A config names a device by its address, or by its port as Qubes 4.3 lists it. */

@@ -18,5 +18,7 @@ export type Changes = AsyncGenerator<Change, void, void>;
 
 export interface Phase {
   name: string;
+  /** It is out of the usual order, and is reported only when it has a change. */
+  isRare?: boolean;
   changes(run: Run): Changes;
 }

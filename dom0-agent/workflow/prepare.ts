@@ -8,7 +8,7 @@ import { openingEntry } from "./identity.ts";
 import type { Run } from "./run.ts";
 import type { World } from "./world.ts";
 
-type Given = Pick<Run, "after" | "isAwaited" | "turns" | "settings" | "result" | "tell">;
+type Given = Pick<Run, "after" | "turns" | "settings" | "result" | "tell">;
 
 export async function prepare(spec: Spec, world: World, given: Given): Promise<Run> {
   const { name } = spec;
@@ -37,6 +37,7 @@ export async function prepare(spec: Spec, world: World, given: Given): Promise<R
     class: kind,
     spec: apps.reduce(withWishesOf, spec),
     appsWantDesktop: apps.some(({ fullDesktop }) => fullDesktop),
+    isAwaited: false,
     view,
     plannedPrefs: {},
     plannedDevices: undefined,

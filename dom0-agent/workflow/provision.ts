@@ -16,8 +16,12 @@ export async function provision(run: Run): Promise<void> {
   const onStop = () => run.guest?.abandon(failure("interrupted"));
   stop.addEventListener("abort", onStop);
   try {
-    for (const [phase, applies] of PHASES)
-      await runPhase(run, phase.name, applies(run) ? phase.changes(run) : undefined);
+    for (const [phase, applies] of PHASES) {
+      const { name, isRare } = phase;
+      const { phases } = run.result;
+      if (!isRare && !phases.some((listed) => listed.name === name)) phases.push({ name, changes: [] });
+      if (applies(run)) await runPhase(run, name, phase.changes(run));
+    }
     run.result.ok = true;
   } catch (error) {
     await giveUp(run, error);
@@ -54,10 +58,7 @@ export async function giveUp(run: Run, error: unknown): Promise<void> {
   }
 }
 
-export async function runPhase(run: Run, name: string, changes: Changes | undefined): Promise<void> {
-  const { phases } = run.result;
-  if (!phases.some((phase) => phase.name === name)) phases.push({ name, changes: [] });
-  if (!changes) return;
+export async function runPhase(run: Run, name: string, changes: Changes): Promise<void> {
   stopIfAsked(run);
   run.entry.phase = name;
   run.tell({ type: "phase", name });
@@ -82,9 +83,9 @@ async function make(run: Run, phase: string, change: Change): Promise<void> {
 /** A phase that was put off is listed where its first change was made. */
 function note(run: Run, name: string, { what, transient }: Change): void {
   const { result } = run;
-  const listed = result.phases.find((phase) => phase.name === name);
-  if (listed?.changes.length === 0) result.phases = [...result.phases.filter((phase) => phase !== listed), listed];
-  listed?.changes.push(what);
+  const listed = result.phases.find((phase) => phase.name === name) ?? { name, changes: [] };
+  if (listed.changes.length === 0) result.phases = [...result.phases.filter((phase) => phase !== listed), listed];
+  listed.changes.push(what);
   result.changed ||= !transient;
   run.tell({ type: "change", what });
 }

@@ -1,85 +1,54 @@
-/** plan, apply and resume: every qube passes preflight before any is changed. */
+/** plan, apply and resume: every qube passes preflight, and every question is asked, before any is changed. */
 import { failure } from "../causes/finding.ts";
 import { plainSpec } from "../config/spec.ts";
 import { findingsOf } from "../findings-of.ts";
 import { announce } from "./announce.ts";
+import { inOrder } from "./order.ts";
 import { preflight } from "./phases/preflight.ts";
 import { prepare } from "./prepare.ts";
-import type { Result, Run, RunEvent, Settings } from "./run.ts";
+import { newResult, type Result } from "./result.ts";
+import type { Run, RunEvent, Settings } from "./run.ts";
 import { schedule } from "./schedule.ts";
 import { Turns } from "./turns.ts";
-import { noteTemplate, type World } from "./world.ts";
+import type { World } from "./world.ts";
 
 export async function reconcile(names: string[], world: World, settings: Settings): Promise<Result[]> {
   const order = await inOrder(names, world);
   const turns = new Turns(settings.stop);
+  const results = new Map([...order.keys()].map((name) => [name, newResult(name)]));
   const runs = new Map<string, Run>();
-  const results: Result[] = [];
-  for (const [name, first] of order) {
-    const result = newResult(name);
-    results.push(result);
-    try {
-      const after = first === undefined ? undefined : runs.get(first);
-      if (first !== undefined && !after)
-        throw failure("dependency-failed", { message: `${name} needs ${first}, which was refused.` });
-      const isAwaited = [...order.values()].includes(name);
-      const tell = (event: RunEvent) => settings.show(name, event);
-      const run = await prepare(world.specs.get(name) ?? plainSpec(name), world, {
-        after,
-        isAwaited,
-        turns,
-        settings,
-        result,
-        tell,
-      });
-      await preflight(run, world);
-      await announce(run, world, names.includes(name) || world.specs.has(name));
-      runs.set(name, run);
-    } catch (error) {
-      result.findings = findingsOf(error);
+
+  /** Takes each qube that is still in the running through `step`, and drops those that fail or have become needless. */
+  async function sift(step: (name: string, result: Result, after: Run | undefined) => Promise<unknown>) {
+    for (const [name, result] of results) {
+      if (result.findings.some(({ severity }) => severity === "critical")) continue;
+      const first = order.get(name);
+      try {
+        if (first && !runs.has(first)) throw failure("dependency-failed", { message: `${name} needs ${first}, which was refused.` });
+        await step(name, result, first ? runs.get(first) : undefined);
+      } catch (error) {
+        result.findings = findingsOf(error);
+        runs.delete(name);
+      }
+    }
+    for (const run of [...runs.values()].reverse()) {
+      run.isAwaited = [...runs.values()].some(({ after }) => after === run);
+      if (run.isAwaited || names.includes(run.name)) continue;
+      runs.delete(run.name);
+      results.delete(run.name);
     }
   }
+
+  await sift(async (name, result, after) => {
+    const tell = (event: RunEvent) => settings.show(name, event);
+    const run = await prepare(world.specs.get(name) ?? plainSpec(name), world, { after, turns, settings, result, tell });
+    await preflight(run, world);
+    runs.set(name, run);
+  });
+  await sift(async (name) => {
+    const run = runs.get(name);
+    if (run) await announce(run, world);
+  });
   await schedule([...runs.values()], world, settings);
-  return results;
-}
-
-/** Each qube with the one that it needs first, which then comes before it, asked for or not. */
-async function inOrder(names: string[], world: World): Promise<Map<string, string | undefined>> {
-  const order = new Map<string, string | undefined>();
-  const add = (name: string, chain: string[]) => {
-    if (order.has(name)) return;
-    const needed = prerequisite(name, world);
-    const first = needed && !chain.includes(needed) ? needed : undefined;
-    if (first) add(first, [...chain, name]);
-    order.set(name, first);
-  };
-  for (const name of names.filter((one) => !world.specs.has(one))) {
-    world.specs.set(name, plainSpec(name));
-    await noteTemplate(world, plainSpec(name));
-  }
-  for (const name of names) add(name, [name]);
-  return order;
-}
-
-function prerequisite(name: string, { specs, qubes, templates }: World): string | undefined {
-  const template = templates.get(name);
-  if (template) return specs.has(template) || qubes.get(template)?.class === "template" ? template : undefined;
-  const source = specs.get(name)?.source;
-  return source && specs.has(source) && !qubes.has(name) ? source : undefined;
-}
-
-export function newResult(name: string): Result {
-  const phases = [{ name: "preflight", changes: [] }];
-  return {
-    name,
-    ok: false,
-    changed: false,
-    checked: true,
-    boots: 0,
-    seconds: 0,
-    phases,
-    driver: null,
-    summary: null,
-    findings: [],
-  };
+  return [...results.values()];
 }

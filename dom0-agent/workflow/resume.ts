@@ -4,9 +4,10 @@ import { findingsOf } from "../findings-of.ts";
 import { type Entry, isUnfinished } from "../journal/entry.ts";
 import { readEntry, writeEntry } from "../journal/journal.ts";
 import { withLock } from "../journal/lock.ts";
-import { newResult, reconcile } from "./reconcile.ts";
+import { reconcile } from "./reconcile.ts";
 import { rollback } from "./rollback.ts";
-import type { Result, Settings } from "./run.ts";
+import { newResult, type Result } from "./result.ts";
+import type { Settings } from "./run.ts";
 import { readableEntries, readWorld } from "./world.ts";
 
 /** A GPU can crash the host as its qube starts. Past this many tries, a dom0 boot leaves the work alone. */

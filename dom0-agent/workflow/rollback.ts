@@ -10,7 +10,7 @@ import { readPrefs, setPref } from "../qubes/prefs.ts";
 import { keepRootRevisions, readVolume, revertRoot, rootRevisions } from "../qubes/volumes.ts";
 import { checkpointRevision } from "./checkpoint.ts";
 import { wasJustCreated } from "./identity.ts";
-import type { Done } from "./run.ts";
+import type { Done } from "./result.ts";
 import { startExplained } from "./start-failure.ts";
 
 /** The journal's entry and its qube, which is undefined if that is gone or another has taken its name. */

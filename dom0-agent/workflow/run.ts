@@ -3,12 +3,12 @@ import type { Finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
 import type { DriverChoice } from "../driver/choose.ts";
 import type { Session } from "../guest/session.ts";
-import type { Summary } from "../health/summary.ts";
 import type { Entry } from "../journal/entry.ts";
 import { writeEntry } from "../journal/journal.ts";
 import type { Assignment } from "../qubes/pci.ts";
 import type { Prefs } from "../qubes/prefs.ts";
 import type { Hardware } from "./hardware.ts";
+import type { Result } from "./result.ts";
 import type { Turns } from "./turns.ts";
 
 /** What holds for every qube of one command. */
@@ -36,27 +36,6 @@ export type RunEvent =
   | { type: "waiting"; what: string }
   | { type: "progress"; progress: Progress }
   | { type: "end"; ok: boolean };
-
-/** One qube's line in the JSON of apply, plan and resume. */
-export interface Result {
-  name: string;
-  ok: boolean;
-  changed: boolean;
-  /** False in a plan whose guest phases are expected, since nothing was asked of the guest. */
-  checked: boolean;
-  boots: number;
-  seconds: number;
-  phases: { name: string; changes: string[] }[];
-  driver: Omit<DriverChoice, "neededBytes"> | null;
-  summary: Summary | null;
-  findings: Finding[];
-}
-
-/** What switch, rollback or remove did to one qube. */
-export interface Done {
-  changes: string[];
-  findings: Finding[];
-}
 
 /** The work on one qube. */
 export interface Run {

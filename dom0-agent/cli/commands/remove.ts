@@ -5,7 +5,7 @@ import { listQubes } from "../../qubes/list.ts";
 import { stopQube } from "../../qubes/power.ts";
 import { readPrefs } from "../../qubes/prefs.ts";
 import { journalled } from "../../workflow/rollback.ts";
-import type { Done } from "../../workflow/run.ts";
+import type { Done } from "../../workflow/result.ts";
 import { namedOrAll } from "../../workflow/targets.ts";
 import { requireConsent } from "../ask.ts";
 import type { Flags, Run } from "../command.ts";

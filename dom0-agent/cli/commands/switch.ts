@@ -5,7 +5,7 @@ import { isRunning } from "../../qubes/list.ts";
 import { assignments, availableDevices, findHolders } from "../../qubes/pci.ts";
 import { stopQube } from "../../qubes/power.ts";
 import { findDevice } from "../../workflow/hardware.ts";
-import type { Done } from "../../workflow/run.ts";
+import type { Done } from "../../workflow/result.ts";
 import { startExplained } from "../../workflow/start-failure.ts";
 import { namedOrAll } from "../../workflow/targets.ts";
 import { requireConsent } from "../ask.ts";

@@ -23,6 +23,7 @@ export const extras: Phase = {
 /** The user's steps may need the GPU. The options do not. */
 export const extrasWhileBlocked: Phase = {
   name: "extras",
+  isRare: true,
   async *changes(run) {
     const isBlocked = run.entry.setAside.length > 0 || (await outsideHolder(run));
     if (isBlocked && run.settings.mode === "apply") yield* options(run);

@@ -9,6 +9,7 @@ import { repairPackages, requireSupportedGuest } from "./repos.ts";
 /** On dom0's kernel, a minimal qube gets a kernel of its own, and one that stopped booting is mended. */
 export const kernel: Phase = {
   name: "kernel",
+  isRare: true,
   async *changes(run) {
     const { onDom0Kernel } = run.entry;
     if (!onDom0Kernel) return;

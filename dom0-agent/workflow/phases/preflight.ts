@@ -8,6 +8,7 @@ import { readEntry } from "../../journal/journal.ts";
 import { readFeature } from "../../qubes/features.ts";
 import { listLabels, readPrefs } from "../../qubes/prefs.ts";
 import { poolFreeBytes, readVolume } from "../../qubes/volumes.ts";
+import { absentDevices } from "../hardware.ts";
 import { gib, neededBytes } from "../room.ts";
 import type { Run } from "../run.ts";
 import { isStanding } from "../standing.ts";
@@ -17,14 +18,15 @@ import type { World } from "../world.ts";
 export async function preflight(run: Run, world: World): Promise<void> {
   const { name: qube, spec, hardware } = run;
   await checkSource(run, world);
-  await checkLabel(run);
-  if (hardware.listed.length > 0 && hardware.gpuCount === 0) {
-    // Still the host's checks come first: the likely slip is to have named dom0's own GPU.
-    refuseOn([...checkHost(world.host, { qube, addresses: hardware.addresses }), finding("no-gpu-listed", { qube })]);
-  }
   const memory = wantedMemory(spec, await readPrefs(run.view));
-  const findings = checkHost(world.host, { qube, addresses: hardware.addresses, memory, vcpus: spec.vcpus });
-  refuseOn(findings);
+  const findings = [
+    ...absentDevices(spec, world.available),
+    ...checkHost(world.host, { qube, addresses: hardware.addresses, memory, vcpus: spec.vcpus }),
+    ...(hardware.listed.length > 0 && hardware.gpuCount === 0 ? [finding("no-gpu-listed", { qube })] : []),
+    ...(await checkLabel(run)),
+  ];
+  const critical = findings.filter(({ severity }) => severity === "critical");
+  if (critical.length > 0) throw new Failure(critical);
   if (run.class !== "app") await chooseByFeatures(run);
   run.standing = await isStanding(run);
   if (!run.entry.verified && !run.entry.installing && run.class !== "app") await checkPool(run);
@@ -32,11 +34,6 @@ export async function preflight(run: Run, world: World): Promise<void> {
     findings.push(finding("template-keeps-gpu", { qube }));
   }
   run.result.findings.push(...findings);
-}
-
-function refuseOn(findings: Finding[]): void {
-  const critical = findings.filter(({ severity }) => severity === "critical");
-  if (critical.length > 0) throw new Failure(critical);
 }
 
 async function checkSource(run: Run, { qubes, templates }: World): Promise<void> {
@@ -77,20 +74,17 @@ async function isMinimal(qube: string): Promise<boolean> {
   return /-minimal\b/.test((await readFeature(qube, "template-name")) ?? qube);
 }
 
-async function checkLabel(run: Run): Promise<void> {
+async function checkLabel(run: Run): Promise<Finding[]> {
   const { label } = run.spec;
-  if (!label) return;
+  if (!label) return [];
   const labels = await listLabels();
   const exact = labels.find((one) => one.toLowerCase() === label.toLowerCase());
-  if (exact) {
-    run.spec = { ...run.spec, label: exact };
-    return;
-  }
-  const fix = `Use ${nearest(label, labels) ?? `one of ${labels.join(", ")}`}.`;
-  throw failure("unknown-label", {
-    message: `${run.name} is to have the label "${label}", which this host does not have.`,
-    fix,
-  });
+  run.spec = { ...run.spec, label: exact };
+  if (exact) return [];
+  const message = `${run.name} is to have the label "${label}", which this host does not have.`;
+  return [
+    finding("unknown-label", { message, fix: `Use ${nearest(label, labels) ?? `one of ${labels.join(", ")}`}.` }),
+  ];
 }
 
 async function chooseByFeatures(run: Run): Promise<void> {

@@ -38,6 +38,7 @@ const TASKS = {
 export const verify: Phase = {
   name: "verify",
   async *changes(run) {
+    if (!run.guest) yield { what: "check that the driver is at work", transient: true, make: async () => {} };
     const tried: Repair[] = [];
     while (run.guest) {
       const findings = await examine(run);
