@@ -18,6 +18,7 @@ const script = (puts: string[]) => `{
 set -e
 umask 022
 root="\${QVM_GPU_SYSROOT:-}"
+draft=
 trap 'rm -f "$draft"' EXIT
 put() {
   mkdir -p "$root\${4%/*}"
@@ -44,12 +45,12 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
     ),
     `put ${stamp.length} ${createHash("sha256").update(stamp).digest("hex")} 644 ${AGENT_STAMP}`,
   ];
-  async function* intrap 'rm -f "$draft"' EXIT
-put() {
+  async function* indraft=
+trap 'rm -f "$draft"' EXIT
+put() 
     yield script(puts);
     for (const { source } of stale) yield* createReadStream(source, { highWaterMark: 1 << 20 });
     yield stamp;
-  }
 
   const call = callGuest(qube, "qubes.VMShell");
   const deadline = AbortSignal.timeout(ms);

@@ -20,7 +20,8 @@ async function statements(run: Run, world: World): Promise<Record<string, string
   const { name, spec, entry } = run;
   const said: Record<string, string> = {};
   if (!entry.filled) return said;
-  if (!world.specs.has(name)) said.template = `The driver will go into the template ${name}, which qvm-gpu did not make.`;
+  if (!world.specs.has(name))
+    said.template = `The driver will go into the template ${name}, which qvm-gpu did not make.`;
   if (run.settings.skipDom0) return said;
 
   const prefs = await readPrefs(name);

@@ -24,7 +24,8 @@ export async function reconcile(names: string[], world: World, settings: Setting
       if (result.findings.some(({ severity }) => severity === "critical")) continue;
       const first = order.get(name);
       try {
-        if (first && !runs.has(first)) throw failure("dependency-failed", { message: `${name} needs ${first}, which was refused.` });
+        if (first && !runs.has(first))
+          throw failure("dependency-failed", { message: `${name} needs ${first}, which was refused.` });
         await step(name, result, first ? runs.get(first) : undefined);
       } catch (error) {
         result.findings = findingsOf(error);
@@ -41,7 +42,13 @@ export async function reconcile(names: string[], world: World, settings: Setting
 
   await sift(async (name, result, after) => {
     const tell = (event: RunEvent) => settings.show(name, event);
-    const run = await prepare(world.specs.get(name) ?? plainSpec(name), world, { after, turns, settings, result, tell });
+    const run = await prepare(world.specs.get(name) ?? plainSpec(name), world, {
+      after,
+      turns,
+      settings,
+      result,
+      tell,
+    });
     await preflight(run, world);
     runs.set(name, run);
   });

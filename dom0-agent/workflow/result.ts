@@ -25,5 +25,16 @@ export interface Done {
 
 export function newResult(name: string): Result {
   const phases = [{ name: "preflight", changes: [] }];
-  return { name, ok: false, changed: false, checked: true, boots: 0, seconds: 0, phases, driver: null, summary: null, findings: [] };
+  return {
+    name,
+    ok: false,
+    changed: false,
+    checked: true,
+    boots: 0,
+    seconds: 0,
+    phases,
+    driver: null,
+    summary: null,
+    findings: [],
+  };
 }

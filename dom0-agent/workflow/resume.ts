@@ -5,8 +5,8 @@ import { type Entry, isUnfinished } from "../journal/entry.ts";
 import { readEntry, writeEntry } from "../journal/journal.ts";
 import { withLock } from "../journal/lock.ts";
 import { reconcile } from "./reconcile.ts";
-import { rollback } from "./rollback.ts";
 import { newResult, type Result } from "./result.ts";
+import { rollback } from "./rollback.ts";
 import type { Settings } from "./run.ts";
 import { readableEntries, readWorld } from "./world.ts";
 

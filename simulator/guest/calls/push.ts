@@ -6,13 +6,16 @@ const HEAD = `{
 set -e
 umask 022
 root="\${QVM_GPU_SYSROOT:-}"
+draft=
+trap 'rm -f "$draft"' EXIT
 put() {
   mkdir -p "$root\${4%/*}"
-  head -c "$1" > "$root$4.new"
-  [ "$(sha256sum < "$root$4.new")" = "$2  -" ]
-  chmod "$3" "$root$4.new"
-  sync "$root$4.new"
-  mv -f "$root$4.new" "$root$4"
+  draft="$root$4.new"
+  head -c "$1" > "$draft"
+  [ "$(sha256sum < "$draft")" = "$2  -" ]
+  chmod "$3" "$draft"
+  sync "$draft"
+  mv -f "$draft" "$root$4"
   [ ! -x "$root/usr/sbin/restorecon" ] || "$root/usr/sbin/restorecon" "$4"
 }
 rm -f "$root/usr/lib/qvm-gpu/installed"
