@@ -26,12 +26,12 @@ export function takeVariables(variables: Map<string, Node>, harvest: Harvest): v
     const found = pick(entries, KEYS, `in ${variable}`, harvest);
     unused.delete(variable);
     if (!found.devices) unused.delete("devices");
-    if (found.template_orig_name) {
-      harvest.notes.add(`Left out the template in ${variable}: qvm-gpu prepares a standalone of a minimal one itself.`);
-    }
+    // A minimal template is cloned first, and the standalone is made from the clone.
+    if (found.template_orig_name)
+      addQube({ name: found.template_name, source: found.template_orig_name }, value, harvest);
     const nodes = {
       name: found.standalone_name,
-      source: found.template_orig_name ?? found.template_name,
+      source: found.template_name,
       label: found.standalone_label,
       vcpus: found.standalone_cpus ?? found.standalone_vcpus,
       memory: found.standalone_memory,

@@ -49,8 +49,9 @@ test("the formula's default packages become ours, so the open module is not pinn
 test("the nested variables of default.jinja give standalones", () => {
   const { qubes } = imported(`{% set q = {'template': {'name': 'hvm'}, 'template-orig': {'name': 'debian-13-minimal'},
     'standalone': {'name': 'cuda', 'vcpus': '8',}, 'devices': ['01:00.0']} %}`);
+  expect(qubes.hvm).toMatchObject({ source: "debian-13-minimal", class: "template" });
   expect(qubes.cuda).toMatchObject({
-    source: "debian-13-minimal",
+    source: "hvm",
     class: "standalone",
     vcpus: 8,
     devices: [{ address: "01:00.0" }],
