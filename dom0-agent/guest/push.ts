@@ -45,12 +45,11 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
     ),
     `put ${stamp.length} ${createHash("sha256").update(stamp).digest("hex")} 644 ${AGENT_STAMP}`,
   ];
-  async function* indraft=
-trap 'rm -f "$draft"' EXIT
-put() 
+  async function* input() {
     yield script(puts);
     for (const { source } of stale) yield* createReadStream(source, { highWaterMark: 1 << 20 });
     yield stamp;
+  }
 
   const call = callGuest(qube, "qubes.VMShell");
   const deadline = AbortSignal.timeout(ms);
