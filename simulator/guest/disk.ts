@@ -66,6 +66,10 @@ export class Disk {
     return this.has(folder) ? fs.readdirSync(this.path(folder)).sort() : [];
   }
 
+  entries(folder: string): fs.Dirent[] {
+    return this.has(folder) ? fs.readdirSync(this.path(folder), { withFileTypes: true }) : [];
+  }
+
   /** The texts of a ".d" folder's files, in the order that programs read them. */
   readAll(folder: string, suffix: string): string[] {
     const names = this.list(folder).filter((name) => name.endsWith(suffix));

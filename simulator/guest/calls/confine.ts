@@ -1,5 +1,5 @@
 /** Runs a program that a user or dom0 chose, with the guest's disk as its root and no way out. */
-import { existsSync, mkdirSync, readdirSync, readlinkSync, realpathSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readlinkSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import type { Disk } from "../disk.ts";
 import type { System } from "../system.ts";
@@ -14,8 +14,8 @@ const LOADERS = ["/lib64/ld-linux-x86-64.so.2", "/lib/ld-linux-aarch64.so.1"].fi
 const LIBRARIES = ["lib/x86_64-linux-gnu", "lib/aarch64-linux-gnu", "lib64", "lib"];
 const DEVICES = ["/dev/null", "/dev/zero", "/dev/urandom"];
 
-/** The request that follows each confined program. See makeLinksRelative. */
-export const RELINK = "relink";
+/** The request that follows each confined program, to make safe what it left on the disk. */
+export const TIDY = "tidy";
 export const HOST_PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
 const UNSHARE = "unshare --user --map-root-user --mount --net --ipc --uts --pid --fork --kill-child";
 const REFUSAL =
@@ -50,14 +50,14 @@ export function confinedCommand(system: System, argv: string[], env: Record<stri
     `${UNSHARE} true 2>/dev/null || { echo ${quote(REFUSAL)} >&2; exit 126; }`,
     `${UNSHARE} /bin/sh -ec ${quote(inside.join("\n"))}`,
     "code=$?",
-    `echo ${RELINK} 1<> ${quote(join(machine.runtime, "calls/requests"))}`,
+    `echo ${TIDY} 1<> ${quote(join(machine.runtime, "calls/requests"))}`,
     "exit $code",
   ].join("\n");
 }
 
 /** A link that a confined program made could lead out of the disk when it is followed from outside. */
 export function makeLinksRelative(disk: Disk, folder = "/"): void {
-  for (const entry of readdirSync(disk.path(folder), { withFileTypes: true })) {
+  for (const entry of disk.entries(folder)) {
     const path = join(folder, entry.name);
     if (entry.isDirectory()) makeLinksRelative(disk, path);
     if (!entry.isSymbolicLink() || path === RUNTIME_LINK) continue;

@@ -5,10 +5,12 @@ import { Socket } from "node:net";
 import { dirname, join, relative } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout } from "node:timers/promises";
+import type { Disk } from "../disk.ts";
 import { complain, elapse, isKilled, type Run } from "../run.ts";
 import type { System } from "../system.ts";
-import { runTool } from "../tools/table.ts";
-import { confinedCommand, makeLinksRelative, RELINK } from "./confine.ts";
+import { isTool, runTool } from "../tools/table.ts";
+import { confinedCommand, makeLinksRelative, TIDY } from "./confine.ts";
+import { moveReplacementsAside } from "./replaced.ts";
 import { HOST_MOUNT, quote, RUNTIME_LINK } from "./shim.ts";
 
 const OPEN_TRIES = 5000;
@@ -27,10 +29,15 @@ export function serve(system: System): void {
   // Open for writing too, or the FIFO would end whenever no shim has it open.
   const requests = new Socket({ fd: openSync(join(calls, "requests"), constants.O_RDWR), writable: false });
   createInterface({ input: requests }).on("line", (id) => {
-    if (id === RELINK) makeLinksRelative(disk);
+    if (id === TIDY) tidy(disk);
     if (/^\d+$/.test(id)) system.track(answer(system, join(calls, id)));
   });
   system.power.signal.addEventListener("abort", () => requests.destroy());
+}
+
+function tidy(disk: Disk): void {
+  makeLinksRelative(disk);
+  moveReplacementsAside(disk, isTool);
 }
 
 async function answer(system: System, call: string): Promise<void> {

@@ -1,4 +1,5 @@
 /** What dpkg and rpm have in common: a package's files come and go, and a record is kept. */
+import { replacementOf } from "../calls/replaced.ts";
 import { SHIM_PATH } from "../calls/shim.ts";
 import type { Disk, Status } from "../disk.ts";
 import { catalogue, isFedora } from "./catalogue.ts";
@@ -20,6 +21,7 @@ export function mark(disk: Disk, one: Package, status: Status): void {
 export const toolPath = (name: string) => `/usr/${IN_SBIN.test(name) ? "sbin" : "bin"}/${name}`;
 
 export function unpack(disk: Disk, one: Package, status: Status): void {
+  for (const tool of one.tools ?? []) disk.remove(replacementOf(tool));
   for (const [path, target] of Object.entries(linksOf(one))) disk.link(path, target);
   for (const [path, text] of Object.entries(filesOf(disk, one))) {
     const target = destination(disk, path);

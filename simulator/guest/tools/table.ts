@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { moveReplacementsAside, replacementOf } from "../calls/replaced.ts";
 import { HOST_PROGRAMS } from "../calls/shim.ts";
 import { aptGet } from "../debian/apt-get.ts";
 import { dkms } from "../debian/dkms.ts";
@@ -29,14 +30,23 @@ const TOOLS: Record<string, Tool> = {
   "nvidia-smi": nvidiaSmi, "nvidia-modprobe": nvidiaModprobe, glxinfo,
   docker, podman, "nvidia-ctk": nvidiaCtk,
   curl, gpg,
-  cat, df, install, mount, rm, tail, sync: () => 0,
+  cat, df, install, mount, rm, tail, sync,
   chown, id, stat, runuser,
   "qubesdb-read": qubesdbRead, sysctl, systemctl,
 };
 
 export function runTool(name: string, run: Run): number | Promise<number> {
-  if (!HOST_PROGRAMS.includes(name)) return TOOLS[name]?.(run) ?? unsimulated(run, name);
-  run.handOver([name, ...run.args], { ...run.env, PWD: "/" });
+  const isReplaced = run.disk.has(replacementOf(name));
+  if (!isReplaced && !HOST_PROGRAMS.includes(name)) return TOOLS[name]?.(run) ?? unsimulated(run, name);
+  run.handOver([isReplaced ? replacementOf(name) : name, ...run.args], { ...run.env, PWD: "/" });
+  return 0;
+}
+
+export const isTool = (name: string) => Object.hasOwn(TOOLS, name);
+
+/** The agent calls it after each change that it makes, a user's file included. */
+function sync(run: Run): number {
+  moveReplacementsAside(run.disk, isTool);
   return 0;
 }
 
@@ -53,7 +63,7 @@ function runuser(run: Run): number | Promise<number> {
     );
   const env = { ...run.env, USER: user, LOGNAME: user, HOME: account.home, PWD: "/" };
   const name = basename(program);
-  if (name in TOOLS && run.disk.has(program === name ? toolPath(name) : program))
+  if (isTool(name) && run.disk.has(program === name ? toolPath(name) : program))
     return runTool(name, { ...run, args, env });
   run.handOver([program, ...args], env);
   return 0;

@@ -1,10 +1,13 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, readlinkSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { confinedCommand } from "../../../simulator/guest/calls/confine.ts";
 import { isPush } from "../../../simulator/guest/calls/push.ts";
+import { Disk } from "../../../simulator/guest/disk.ts";
 import { adopt, halt, release, spawn } from "../../../simulator/guest/guest.ts";
+import { System } from "../../../simulator/guest/system.ts";
 import { gpuQube, runningQube } from "./qube.ts";
 
 const hasNamespaces = spawnSync("unshare", ["-Urmnpf", "true"]).status === 0;
@@ -76,6 +79,25 @@ describe.skipIf(!hasNamespaces)("a guest's shell", () => {
     expect(readlinkSync(qube.path("/etc/link"))).toBe(`..${outside}`);
     expect(readlinkSync(qube.path("/etc/up"))).toBe("../outside");
     expect((await qube.call("test -w /run/.host/usr || test -w /usr/bin/bash")).code).toBe(1);
+  });
+
+  test("is also where a program runs that was put in place of a tool", async () => {
+    const qube = await runningQube("debian-13");
+    await qube.call(
+      "rm /usr/bin/dmesg; printf '#!/bin/sh\\ncat /etc/debian_version' > /usr/bin/dmesg; chmod +x /usr/bin/dmesg",
+    );
+    await qube.must("sync");
+    expect(lstatSync(qube.path("/usr/bin/dmesg")).isSymbolicLink()).toBe(true);
+    expect((await qube.run("dmesg")).out).toBe("13.0\n");
+  });
+
+  test("is refused where the kernel allows no namespace", async () => {
+    const qube = await runningQube("debian-13");
+    const script = confinedCommand(new System(qube.machine, new Disk(qube.machine.root)), ["sh", "-c", "echo ran"], {});
+    // The limit is the throwaway namespace's own.
+    const args = ["-Ur", "sh", "-c", `echo 0 > /proc/sys/user/max_user_namespaces; ${script}`];
+    const refused = { status: 126, stdout: "", stderr: expect.stringContaining("only in a user namespace") };
+    expect(spawnSync("unshare", args, { encoding: "utf8" })).toMatchObject(refused);
   });
 
   test("dies with the guest", async () => {
