@@ -41,9 +41,12 @@ export function confinedCommand(system: System, argv: string[], env: Record<stri
     ...[...HOST_PROGRAMS.map((name) => `/usr/bin/${name}`), ...LOADERS].map((path) => bind("bind,ro", path, path)),
     ...DEVICES.map((path) => bind("bind", path, path)),
     `export LD_LIBRARY_PATH=${LIBRARIES.map((folder) => `${HOST_MOUNT}/usr/${folder}`).join(":")}`,
+    // This shell stays as process 1, which no signal from inside reaches, and keeps quiet about how the program ends.
+    "exec 9>&2 2>/dev/null",
     // Without capabilities it can neither leave its root nor make a mount writable.
-    `exec chroot ${quote(disk.root)} ${HOST_MOUNT}/bin/setpriv --bounding-set=-all --inh-caps=-all --no-new-privs ` +
-      `/usr/bin/env -C ${quote(env.PWD ?? "/")} ${[...assignments, ...argv.map(quote)].join(" ")}`,
+    `(exec chroot ${quote(disk.root)} ${HOST_MOUNT}/bin/setpriv --bounding-set=-all --inh-caps=-all --no-new-privs ` +
+      `/usr/bin/env -C ${quote(env.PWD ?? "/")} ${[...assignments, ...argv.map(quote)].join(" ")} 2>&9 9>&-)`,
+    "exit",
   ];
   return [
     `export PATH=${HOST_PATH} QVM_GPU_SYSROOT=${quote(disk.root)}`,

@@ -1,6 +1,7 @@
 /** The guest's end of a qrexec call. */
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
+import { statSync } from "node:fs";
 import { constants } from "node:os";
 import { PassThrough, type Readable, type Writable } from "node:stream";
 import type { Call } from "../machine.ts";
@@ -38,6 +39,7 @@ export function startCall(system: System, call: Call): GuestProcess {
   const paths = [full, name].flatMap((file) => SERVICE_FOLDERS.map((folder) => `${folder}/${file}`));
   const path = name && !full.includes("/") && paths.find((one) => system.disk.has(one));
   if (!path) return start(system, "exit 127", env);
+  if ((statSync(system.disk.path(path)).mode & 0o111) === 0) return start(system, "exit 125", env);
   if (AGENT_SERVICES.includes(path)) return start(system, `exec ${quote(system.disk.path(path))}`, env);
   return start(system, confinedCommand(system, argument ? [path, argument] : [path], env), env);
 }

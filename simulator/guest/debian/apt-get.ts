@@ -64,7 +64,8 @@ export async function aptGet(run: Run): Promise<number> {
     for (const { name, version } of named.filter((one) => !install.includes(one))) {
       say(run, `${name} is already the newest version (${version}).`);
     }
-    if (options.has("-f", "--fix-broken")) install.push(...present.filter((one) => statusOf(run.disk, one) === "iHR"));
+    const halfInstalled = present.filter((one) => statusOf(run.disk, one) === "iHR");
+    if (options.has("-f", "--fix-broken")) install.push(...halfInstalled.map((one) => best(known, one.name) ?? one));
     const withRecommends = !options.has("--no-install-recommends");
     const plan = resolve({ present, available, install, without, withRecommends, mayRemoveConflicts: true });
     if ("of" in plan) return unmet(run, plan);

@@ -116,6 +116,12 @@ describe.skipIf(!existsSync(CAPTURES))("says what the real Debian 13 said", () =
   });
 });
 
+test("a half-installed package is replaced by its candidate", async () => {
+  const qube = await runningQube("debian-13", { faults: ["install-interrupted"] });
+  await qube.must("dpkg --configure -a", "apt-get update", "apt-get -y install --fix-broken");
+  expect((await qube.run("dpkg --audit")).out).toBe("");
+});
+
 test("a template's lists are stale", async () => {
   const qube = await runningQube("debian-13");
   expect((await qube.run("apt-get -y install linux-headers-amd64")).err).toContain("404  Not Found");

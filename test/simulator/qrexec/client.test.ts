@@ -14,8 +14,6 @@ const recorded = readFileSync("test/fixtures/qrexec/client.jsonl", "utf8")
 
 /** The simulated guest has no login profile and no rpc-config, never freezes, and has Node only as the agent's. */
 const NOT_SIMULATED = /profile|force-user|rpc-config|frozen|Node|environment$|file descriptors/;
-/** A guest's command is the first process of its namespace, which cannot kill itself; and sh says 126 for the other. */
-const OTHER_CODE = /killed by SIGKILL|not executable/;
 /** Only their wording differs: it is that of this machine's shell, or our own usage text. */
 const OTHER_WORDS = /not found|interpreter is missing|unknown option|environment, stderr/;
 /** These only wait. */
@@ -46,8 +44,7 @@ beforeAll(async () => {
 afterAll(sim.remove);
 
 const cases = recorded.filter(
-  ({ note, argv, signal }) =>
-    !NOT_SIMULATED.test(note) && !OTHER_CODE.test(note) && (signal || !SLOW.test(argv.at(-1))),
+  ({ note, argv, signal }) => !NOT_SIMULATED.test(note) && (signal || !SLOW.test(argv.at(-1))),
 );
 
 /** A guest runs commands only in a user namespace. */
@@ -63,7 +60,7 @@ test.skipIf(!hasNamespaces).for(cases)("$note", async (call) => {
   const paths = Object.keys(files).map((path) => place(renamed(path)));
   for (const [index, text] of Object.values(files).entries()) {
     mkdirSync(dirname(paths[index]), { recursive: true });
-    writeFileSync(paths[index], text, { mode: 0o755 });
+    writeFileSync(paths[index], text, { mode: note.includes("not executable") ? 0o644 : 0o755 });
   }
 
   const calls = () => sim.trace(trace).length;
