@@ -3,6 +3,7 @@ import type { Flavour } from "../../protocol/values.ts";
 import { distro } from "../distro/current.ts";
 import { isBuilding, waitForBuilders } from "../jobs/builders.ts";
 import { enterStage } from "../jobs/progress.ts";
+import { isUvmOnDisk } from "../probes/cuda.ts";
 import { modinfo } from "../probes/modinfo.ts";
 import { evidenceOf, Failure } from "../server/failure.ts";
 import { hasHeaders } from "../system/kernels.ts";
@@ -42,7 +43,8 @@ export async function installHeaders(): Promise<void> {
 
 async function isBuilt(flavour: Flavour | null): Promise<boolean> {
   const found = await modinfo({ kernel: "next" });
-  if (found.state !== "found") return false;
+  // Without nvidia-uvm, nvidia-smi works and CUDA does not.
+  if (found.state !== "found" || !isUvmOnDisk(found.kernel)) return false;
   return (
     found.flavour === (flavour ?? found.flavour) && found.version === (distro().sourceVersion?.() ?? found.version)
   );

@@ -11,11 +11,11 @@ export function cuda(): ProbeResult<"cuda"> {
   const onDemand = hasTool("nvidia-modprobe") ? "on-demand" : "missing";
   return {
     hasLibrary: LIBRARIES.some(exists),
-    uvm: exists("/sys/module/nvidia_uvm") ? "ready" : isUvmOnDisk() ? onDemand : "missing",
+    uvm: exists("/sys/module/nvidia_uvm") ? "ready" : isUvmOnDisk(runningKernel()) ? onDemand : "missing",
     deviceNodes: DEVICE_NODES.every(exists) ? "ready" : onDemand,
   };
 }
 
-function isUvmOnDisk(): boolean {
-  return /\/nvidia[\w-]*-uvm\.ko/.test(readText(`/lib/modules/${runningKernel()}/modules.dep`));
+export function isUvmOnDisk(kernel: string): boolean {
+  return /\/nvidia[\w-]*-uvm\.ko/.test(readText(`/lib/modules/${kernel}/modules.dep`));
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { KERNEL, newQube, PATIENTLY, UNTIL_GO } from "../../qube.ts";
+import { KERNEL, newQube, PATIENTLY, UNTIL_GO } from "../../vm-agent/qube.ts";
 
 const DRIVER = { packages: ["akmod-nvidia"], extra: [], flavour: "proprietary" };
 const FAILED_LOG = `/var/cache/akmods/nvidia/580.1-1-for-${KERNEL}.failed.log`;
@@ -13,6 +13,7 @@ function dnfQube(scriptlet = "", files = {}) {
     "/usr/src/akmods/nvidia-kmod.latest": "",
     "/var/cache/akmods/nvidia/.last.log": "",
     [`/lib/modules/${KERNEL}/build/Makefile`]: "",
+    [`/lib/modules/${KERNEL}/modules.dep`]: "extra/nvidia/nvidia-uvm.ko.xz:\n",
     "/db/bash": "",
     "/db/grubby-dummy": "",
     ...files,

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { aptQube } from "../distro/debian/apt-qube.ts";
-import { KERNEL, newQube } from "../qube.ts";
+import { aptQube } from "../../vm-agent/distro/debian/apt-qube.ts";
+import { KERNEL, newQube } from "../../vm-agent/qube.ts";
 
 const [ON, OFF] = [{ on: true }, { on: false }];
 const DAEMON_JSON = "/etc/docker/daemon.json";

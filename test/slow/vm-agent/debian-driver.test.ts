@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { KERNEL } from "../../qube.ts";
-import { aptQube } from "./apt-qube.ts";
+import { aptQube } from "../../vm-agent/distro/debian/apt-qube.ts";
+import { KERNEL } from "../../vm-agent/qube.ts";
 
 const PROPRIETARY = { packages: ["nvidia-driver", "nvidia-kernel-dkms"], extra: [], flavour: "proprietary" };
 const FAILED_OPEN = { "nvidia-driver": "iU", "nvidia-open-kernel-dkms": "iF", "nvidia-open-kernel-support": "ii" };
@@ -88,10 +88,13 @@ test("the module is built under Debian's name for it, and headers that cannot be
   );
   qube.tool("modinfo", 'cat "built-$2-$3"');
   qube.tool("dkms", 'printf "version:  550.1\\nlicense:  NVIDIA\\n" > "built-$4-nvidia-current"');
+  qube.write(`/lib/modules/${KERNEL}/modules.dep`, "updates/dkms/nvidia-current-uvm.ko.xz:\n");
   const call = qube.call();
   expect(await call.make("module", { flavour: "proprietary" })).toBeNull();
   expect(qube.ran("dkms")).toEqual([`dkms install nvidia-current/550.1 -k ${KERNEL}`]);
   expect(await call.check("module", { flavour: "open" })).toBe(false);
+  qube.write(`/lib/modules/${KERNEL}/modules.dep`, "updates/dkms/nvidia-current.ko.xz:\n");
+  expect(await call.check("module", { flavour: "proprietary" })).toBe(false);
   qube.write("/boot/vmlinuz-6.12.10-amd64", "newer");
   expect(await call.make("module", { flavour: null })).toMatchObject({ kind: "headers-missing" });
 });
