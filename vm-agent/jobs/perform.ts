@@ -13,7 +13,7 @@ export const WORK_DEADLINE_MS = LIMITS.jobMs - 5 * MINUTE;
 export const LOCK_WAIT_MS = 10 * MINUTE;
 const LOCK_RETRY_MS = 700;
 
-export type WorkOptions = ToolOptions & { onLine?: (line: string) => void };
+type WorkOptions = ToolOptions & { onLine?: (line: string) => void };
 
 export async function perform(name: string, args: string[], options?: WorkOptions): Promise<Outcome> {
   return succeeded(name, await attempt(name, args, options));

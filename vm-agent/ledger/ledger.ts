@@ -33,7 +33,7 @@ const schema = z.strictObject({
   swappinessBefore: z.nullable(z.string()),
 });
 
-export type Ledger = z.infer<typeof schema>;
+type Ledger = z.infer<typeof schema>;
 export type FileState = z.infer<typeof fileState>;
 
 export function readLedger(): Ledger {

@@ -2,6 +2,9 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { clip } from "../server/clip.ts";
 import { hasTool, runTool } from "../system/tools.ts";
 
+/** The kernel does not say which module it refuses for its signature. */
+const RELEVANT = /NVRM|nvidia|nouveau|nova[_-]?core|Loading of .*module.* is rejected|Lockdown: .*module/i;
+
 export async function kernelLog(): Promise<string[]> {
   if (!hasTool("dmesg")) return [];
   return parseKernelLog((await runTool("dmesg", [])).stdout.toString());
@@ -11,7 +14,7 @@ export async function kernelLog(): Promise<string[]> {
 export function parseKernelLog(log: string): string[] {
   const byMessage = new Map<string, string>();
   for (const line of log.split("\n")) {
-    if (!/NVRM|nvidia|nouveau|nova[_-]?core/i.test(line) || /Modules linked in|command line:/i.test(line)) continue;
+    if (!RELEVANT.test(line) || /Modules linked in|command line:/i.test(line)) continue;
     const message = line.replace(/^\[[ \d.]+\]/, "").replace(/\bpid=\d+/, "");
     if (!byMessage.has(message)) byMessage.set(message, clip(line));
   }

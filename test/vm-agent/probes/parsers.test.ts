@@ -37,6 +37,11 @@ test("the kernel's log is folded, and a long one keeps its start and its end", (
   expect([long.length, long[0], long.at(-1)]).toEqual([100, xid(0, 0), xid(499, 499)]);
 });
 
+test("a refused signature is kept, though it names no module", () => {
+  const log = ["Loading of unsigned module is rejected", "Lockdown: modprobe: unsigned module loading is restricted"];
+  expect(parseKernelLog(log.join("\n"))).toEqual(log);
+});
+
 test("Xorg's legend is no error", () => {
   const log =
     "\t(WW) warning, (EE) error, (NI) not implemented\n(EE) \n(EE) unw_get_proc_name failed\n(EE) no screens found(EE)\nxinit: giving up";

@@ -46,7 +46,7 @@ export const driver: Goal<DriverPackages> = {
 };
 
 /** With both flavours installed the proprietary one wins, so the one not wanted has to go. */
-export function driverChanges(wanted: DriverPackages, present: DpkgPackage[], isFromNvidia: boolean) {
+function driverChanges(wanted: DriverPackages, present: DpkgPackage[], isFromNvidia: boolean) {
   const { packages } = wanted;
   const isNamed = (flavour: Flavour) =>
     packages.some((name) => FLAVOURS[flavour].includes(name.split(/[:=]/)[0] ?? ""));
