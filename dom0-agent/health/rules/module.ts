@@ -11,9 +11,9 @@ export function moduleOnDisk(facts: Facts, expected: Expectation): Finding[] {
   if (module.state === "absent" && loadedModule.state === "absent") return noModule(facts, expected);
   const findings: Finding[] = [];
   if (facts.nextModule.state === "absent" && system.nextKernel) {
-    const evidence = [kernels(facts)];
-    findings.push(finding("next-kernel-has-no-module", { qube, evidence }));
-    if (!system.nextKernelHasHeaders) findings.push(finding("headers-missing", { qube, severity: "warning" }));
+    const fix = `Install that kernel's headers and build the module with: qvm-gpu apply ${qube}`;
+    const particulars = { qube, evidence: [kernels(facts)], ...(!system.nextKernelHasHeaders && { fix }) };
+    findings.push(finding("next-kernel-has-no-module", particulars));
   }
   if (module.state === "found" && loadedModule.state === "loaded" && smi.state !== "mismatch") {
     const [onDisk, loaded] = [module, loadedModule].map(({ version, flavour }) => `${version} (${flavour})`);

@@ -1,0 +1,65 @@
+import { describe, expect, test } from "vitest";
+import { provisioned } from "../support/provisioned.ts";
+
+const QUBES = {
+  debian: { source: "debian-13-xfce", cuda: "runtime", containers: "podman" },
+  fedora: { source: "fedora-43-xfce", containers: "docker" },
+};
+
+/** `apply` repairs the safe ones. `halted` faults show only as the qube starts. `code` is the fault's name unless given. */
+const FAULTS = [
+  { fault: "nouveau-bound", safe: true },
+  { fault: "module-missing-for-kernel", safe: true },
+  { fault: "headers-missing", safe: true },
+  { fault: "gsp-firmware-missing", safe: true },
+  { fault: "xorg-conf-breaks-gui", safe: true },
+  { fault: "driver-not-loaded", safe: true },
+  { fault: "driver-library-mismatch", safe: true },
+  { fault: "container-runtime-missing", safe: true },
+  { fault: "cdi-spec-stale", safe: true, only: "debian" },
+  { fault: "uvm-missing", code: "cuda-not-ready", safe: true },
+  { fault: "newer-kernel", code: "next-kernel-has-no-module", exitCode: 1, safe: true },
+  { fault: "nvidia-conf-back", code: "xorg-conf-breaks-gui", exitCode: 1, safe: true, only: "fedora" },
+  { fault: "old-agent", code: "agent-outdated", exitCode: 3, safe: true, only: "debian" },
+  { fault: "open-module-required", only: "fedora" },
+  { fault: "open-module-unsupported-gpu", safe: true, only: "debian" },
+  { fault: "build-failed", code: "module-missing-for-kernel", only: "fedora" },
+  { fault: "fallen-off-bus", only: "debian" },
+  { fault: "rm-init-failed", only: "fedora" },
+  { fault: "bar-unassigned", only: "debian" },
+  { fault: "secure-boot-rejected", only: "fedora" },
+  { fault: "legacy-gpu", only: "debian" },
+  { fault: "driver-too-old", only: "fedora" },
+  { fault: "software-rendering", only: "debian" },
+  { fault: "no-space", exitCode: 1, only: "fedora" },
+  { fault: "xid-errors", code: "xid-application", exitCode: 0, only: "debian" },
+  { fault: "root-mount-panic", halted: true, safe: true, only: "debian" },
+  { fault: "no-bootable-kernel", halted: true, only: "fedora" },
+  { fault: "no-iommu", halted: true, only: "debian" },
+  { fault: "pci-reset-failed", halted: true, only: "fedora" },
+  { fault: "pci-in-use", halted: true, exitCode: 3, only: "debian" },
+  { fault: "not-enough-memory", halted: true, only: "fedora" },
+  { fault: "pci-memory-hole", halted: true, only: "debian" },
+  { fault: "qrexec-timeout", halted: true, only: "fedora" },
+];
+
+describe.each(Object.keys(QUBES))("%s", (name) => {
+  const copy = provisioned({ [name]: { ...QUBES[name], devices: ["01:00.0", "01:00.1"], prime: true } }, [name]);
+
+  test.each(FAULTS.filter(({ only = name }) => only === name))("$fault", async (row) => {
+    const { fault, code = fault, exitCode = 2, safe, halted } = row;
+    const sim = copy();
+    if (halted) await sim.admin("vm.Shutdown+wait", name);
+    // The fault stays in effect for the repair and for the check after it.
+    await sim.hold(["--fault", fault]);
+    const health = () => sim.qvmGpu(["health", "--start", "--json"]);
+
+    const broken = await health();
+    expect([broken.json.qubes[0].findings[0]?.code, broken.exitCode], broken.stdout).toEqual([code, exitCode]);
+    if (!safe) return;
+
+    const applied = await sim.qvmGpu(["apply", "--yes", "-c", sim.configFile]);
+    expect(applied.exitCode, applied.stdout).toBe(0);
+    expect((await health()).json.qubes[0]).toMatchObject({ status: "ok", findings: [] });
+  });
+});
