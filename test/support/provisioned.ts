@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { execaSync } from "execa";
 import { afterAll, beforeAll, expect } from "vitest";
 import { createSim, openSim } from "./sim.ts";
 
@@ -14,7 +14,7 @@ export function provisioned(qubes, running) {
   afterAll(() => original.remove());
   return () => {
     const sim = createSim();
-    cpSync(original.dir, sim.dir, { recursive: true, verbatimSymlinks: true, filter: (path) => !path.endsWith(".sock") });
+    execaSync("cp", ["-a", original.dir, sim.dir]);
     return { ...sim, configFile: sim.config({ qubes }) };
   };
 }
