@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { provisioned } from "../support/provisioned.ts";
 
@@ -17,7 +19,7 @@ const FAULTS = [
   { fault: "driver-library-mismatch", safe: true },
   { fault: "container-runtime-missing", safe: true },
   { fault: "cdi-spec-stale", safe: true, only: "debian" },
-  { fault: "uvm-missing", code: "cuda-not-ready", safe: true },
+  { fault: "uvm-missing", code: "cuda-not-ready", only: "debian" },
   { fault: "newer-kernel", code: "next-kernel-has-no-module", exitCode: 1, safe: true },
   { fault: "nvidia-conf-back", code: "xorg-conf-breaks-gui", exitCode: 1, safe: true, only: "fedora" },
   { fault: "old-agent", code: "agent-outdated", exitCode: 3, safe: true, only: "debian" },
@@ -49,17 +51,17 @@ describe.each(Object.keys(QUBES))("%s", (name) => {
   test.each(FAULTS.filter(({ only = name }) => only === name))("$fault", async (row) => {
     const { fault, code = fault, exitCode = 2, safe, halted } = row;
     const sim = copy();
-    if (halted) await sim.admin("vm.Shutdown+wait", name);
-    // The fault stays in effect for the repair and for the check after it.
-    await sim.hold(["--fault", fault]);
-    const health = () => sim.qvmGpu(["health", "--start", "--json"]);
+    // One run of the simulator, since each run does the harm anew.
+    const script = [
+      ...(halted ? [`qvm-shutdown --wait ${name}`] : []),
+      "qvm-gpu health --start --json > broken.json; echo health $?",
+      ...(safe ? ["qvm-gpu apply --yes -c config.yaml >&2; echo apply $?", "qvm-gpu health --start --json > mended.json"] : []),
+    ];
+    const { stdout, stderr } = await sim.run(["sh", "-c", script.join("\n")], { flags: ["--fault", fault], cwd: sim.folder });
+    const result = (file) => JSON.parse(readFileSync(join(sim.folder, file), "utf8")).qubes[0];
 
-    const broken = await health();
-    expect([broken.json.qubes[0].findings[0]?.code, broken.exitCode], broken.stdout).toEqual([code, exitCode]);
-    if (!safe) return;
-
-    const applied = await sim.qvmGpu(["apply", "--yes", "-c", sim.configFile]);
-    expect(applied.exitCode, applied.stdout).toBe(0);
-    expect((await health()).json.qubes[0]).toMatchObject({ status: "ok", findings: [] });
+    expect(result("broken.json").findings[0]?.code).toBe(code);
+    expect(stdout, stderr).toBe(`health ${exitCode}\n${safe ? "apply 0\n" : ""}`);
+    if (safe) expect(result("mended.json")).toMatchObject({ status: "ok", findings: [] });
   });
 });

@@ -24,7 +24,7 @@ export const healthCauses = {
   "cuda-not-ready": {
     severity: "critical",
     message: "nvidia-smi answers, but CUDA cannot initialise.",
-    fix: "Repair it with: qvm-gpu apply QUBE",
+    fix: "Run: qvm-gpu apply QUBE. If it stays, a file of the driver is gone: reinstall NVIDIA's packages there.",
   },
   "offload-failed": {
     severity: "critical",
