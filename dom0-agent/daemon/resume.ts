@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { resumeUnattended } from "../workflow/resume.ts";
 import type { Result } from "../workflow/result.ts";
+import { resumeUnattended } from "../workflow/resume.ts";
 import { inWords, log, logError } from "./log.ts";
 import { type Notice, notify } from "./notify.ts";
 

@@ -56,8 +56,13 @@ test("a monitor needs no rule but gpu.Health", async () => {
   const sim = copy();
   await sim.admin("vm.Create.AppVM+debian-13-xfce", "dom0", "name=monitor label=red");
   const policy = sim.write("30-monitor.policy", "gpu.Health * monitor @anyvm allow user=root autostart=no\n");
-  const health = (...args) => sim.qvmGpu(["health", "--json", ...args], { flags: ["--from", "monitor", "--policy", policy] });
-  expect(brief(await health("-c", sim.configFile))).toEqual([0, "gpu-base halted policy-denied", "thesis ok not-checked"]);
+  const health = (...args) =>
+    sim.qvmGpu(["health", "--json", ...args], { flags: ["--from", "monitor", "--policy", policy] });
+  expect(brief(await health("-c", sim.configFile))).toEqual([
+    0,
+    "gpu-base halted policy-denied",
+    "thesis ok not-checked",
+  ]);
   expect(brief(await health("gpu-base"))).toEqual([3, "gpu-base unknown policy-denied"]);
 });
 

@@ -73,7 +73,8 @@ describe("with two qubes running", () => {
     for (const name of ["one", "two"]) await admin("vm.Shutdown+wait", name);
     const shared = sim.config({ qubes: { one: qube("01:00"), two: qube("01:00") } }, "shared.yaml");
     expect((await sim.qvmGpu(["apply", "--yes", "-c", shared])).exitCode).toBe(0);
-    const health = async () => (await sim.qvmGpu(["health", "--start", "--json"])).json.qubes.map(({ status }) => status);
+    const health = async () =>
+      (await sim.qvmGpu(["health", "--start", "--json"])).json.qubes.map(({ status }) => status);
     const power = async () => Object.values((await sim.state()).qubes).filter((one) => one.power === "Running").length;
     const before = await power();
     expect([await health(), await power()]).toEqual([["ok", "ok"], before]);

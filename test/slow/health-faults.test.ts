@@ -55,9 +55,14 @@ describe.each(Object.keys(QUBES))("%s", (name) => {
     const script = [
       ...(halted ? [`qvm-shutdown --wait ${name}`] : []),
       "qvm-gpu health --start --json > broken.json; echo health $?",
-      ...(safe ? ["qvm-gpu apply --yes -c config.yaml >&2; echo apply $?", "qvm-gpu health --start --json > mended.json"] : []),
+      ...(safe
+        ? ["qvm-gpu apply --yes -c config.yaml >&2; echo apply $?", "qvm-gpu health --start --json > mended.json"]
+        : []),
     ];
-    const { stdout, stderr } = await sim.run(["sh", "-c", script.join("\n")], { flags: ["--fault", fault], cwd: sim.folder });
+    const { stdout, stderr } = await sim.run(["sh", "-c", script.join("\n")], {
+      flags: ["--fault", fault],
+      cwd: sim.folder,
+    });
     const result = (file) => JSON.parse(readFileSync(join(sim.folder, file), "utf8")).qubes[0];
 
     expect(result("broken.json").findings[0]?.code).toBe(code);
