@@ -14,6 +14,8 @@ export const qubesdSocket = () => env.QVM_GPU_QUBESD_SOCKET || sysPath("/var/run
 
 export const qrexecClient = () => env.QVM_GPU_QREXEC_CLIENT || sysPath("/usr/bin/qrexec-client");
 
-/** A management qube is usually an app qube, whose /var does not outlive a restart. */
 export const stateDir = () =>
-  env.QVM_GPU_STATE_DIR || (inDom0() ? sysPath("/var/lib/qvm-gpu") : join(homedir(), ".local/state/qvm-gpu"));
+  env.QVM_GPU_STATE_DIR || (inDom0() ? sysPath("/var/lib/qvm-gpu") : inLastingHome(".local/state/qvm-gpu"));
+
+/** A management qube is usually an app qube, where only /home, /rw and /usr/local outlive a restart. */
+export const inLastingHome = (path: string) => sysPath(join(homedir() === "/root" ? "/rw/root" : homedir(), path));

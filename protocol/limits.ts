@@ -24,6 +24,10 @@ export const LIMITS = {
   textLength: 400,
   evidenceLines: 100,
   gpus: 64,
+  /** What a guest can put into qubesd's answers: features, the text of an error, and one reply or event. */
+  features: 2_000,
+  reasonLength: 2_000,
+  qubesdBytes: 8 * 1024 * 1024,
   /** One line from dom0, which may carry a file of the user's. */
   requestBytes: 2 * 1024 * 1024,
 } as const;

@@ -59,6 +59,18 @@ export function checkedFeature(value: Untrusted<string>): string {
   return value[RAW].slice(0, 65_000).replace(/[^\x20-\x7e]/g, " ");
 }
 
+/** Leaves out a name that no call can carry. Each of the others costs a clone two calls. */
+export function checkedFeatureNames(list: Untrusted<string>): string[] {
+  const names = list[RAW].split("\n").filter((name) => /^[\w.+-]{1,256}$/.test(name));
+  if (names.length > LIMITS.features) throw new Violation(`more than ${LIMITS.features} features`);
+  return names;
+}
+
+/** An error of qubesd's may quote a guest's stderr. */
+export function checkedReason(message: Untrusted<string>): string {
+  return plainText(message[RAW].slice(0, LIMITS.reasonLength));
+}
+
 /** The last lines of a log that a guest writes into, such as its console. */
 export function checkedLog(log: Untrusted<Buffer>, most: number = LIMITS.evidenceLines): string[] {
   const all = log[RAW].subarray(-LIMITS.lineBytes).toString().split("\n");

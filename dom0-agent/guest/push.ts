@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { AGENT_FILES, AGENT_STAMP } from "../../protocol/installation.ts";
+import { LIMITS } from "../../protocol/limits.ts";
 import { failure } from "../causes/finding.ts";
 import { callGuest } from "../qubes/qrexec.ts";
 import { checkedReplies, Violation } from "./boundary.ts";
@@ -52,7 +53,7 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
   }
 
   const call = callGuest(qube, "qubes.VMShell");
-  const deadline = AbortSignal.timeout(ms);
+  const deadline = AbortSignal.timeout(Math.min(ms, LIMITS.jobMs));
   deadline.addEventListener("abort", call.abort);
   const evidence: string[] = [];
   try {

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type * as z from "zod/mini";
 import { checkResult, doneResult, type GoalArgs, type GoalName, type TaskName } from "../../protocol/actions.ts";
 import { frame } from "../../protocol/framing.ts";
@@ -101,7 +102,7 @@ export class Session {
     const id = ++this.#lastId;
     const what = `${request.verb} ${request.name}`;
     const isJob = request.verb === "make" || request.verb === "run";
-    const ms = isJob ? LIMITS.jobMs : (this.#options.probeMs ?? LIMITS.probeMs);
+    const ms = isJob ? LIMITS.jobMs : Math.min(this.#options.probeMs ?? LIMITS.probeMs, LIMITS.jobMs);
     return new Promise((resolve, reject) => {
       this.#pending.set(id, {
         what,
@@ -130,6 +131,8 @@ export class Session {
           this.#forget(reply.id);
         }
         this.#expectFrame();
+        // Logging a flood of lines must not keep the other qubes waiting.
+        if (reply.type === "progress" && reply.progress.lines.length > 0) await setImmediate();
       }
       this.abandon(endedCall(this.#qube, await this.#call.ended, stderrTail));
     } catch (error) {
@@ -147,7 +150,7 @@ export class Session {
   /** Only a whole, valid frame ends a silence: a drip of bytes does not. */
   #expectFrame(): void {
     clearTimeout(this.#silence);
-    const ms = this.#options.silenceMs ?? LIMITS.silenceMs;
+    const ms = Math.min(this.#options.silenceMs ?? LIMITS.silenceMs, LIMITS.jobMs);
     const [oldest] = this.#pending.values();
     this.#silence =
       oldest && setTimeout(() => this.abandon(timedOut(this.#qube, `say anything about "${oldest.what}"`, ms)), ms);

@@ -1,5 +1,6 @@
+import { LIMITS } from "../../protocol/limits.ts";
 import { Failure, failure, finding } from "../causes/finding.ts";
-import { plainText } from "../guest/plain-text.ts";
+import { checkedReason, untrusted } from "../guest/boundary.ts";
 import { parseReply } from "./reply.ts";
 import { exchange } from "./transport.ts";
 
@@ -29,16 +30,21 @@ export async function admin(method: string, qube: string, options: Options = {})
   const what = `${method}${argument && `+${argument}`} on ${qube}`;
   const deadline = options.signal ?? AbortSignal.timeout(seconds * 1000);
   const chunks: Buffer[] = [];
+  let bytes = 0;
   try {
-    for await (const chunk of exchange({ method, argument, qube, payload }, deadline)) chunks.push(chunk);
+    for await (const chunk of exchange({ method, argument, qube, payload }, deadline)) {
+      chunks.push(chunk);
+      bytes += chunk.length;
+      if (bytes > LIMITS.qubesdBytes)
+        throw failure("qubesd-error", { message: `qubesd's answer to ${what} is too long.` });
+    }
   } catch (error) {
     if (!deadline.aborted) throw error;
     throw failure("qubesd-timeout", { message: `Waited ${seconds} s for qubesd to answer ${what}.` });
   }
   const reply = parseReply(Buffer.concat(chunks));
   if (reply.kind === "data") return reply.data;
-  // An error's message may quote a guest's stderr.
-  if (reply.kind === "error") throw new QubesError(what, reply.errorClass, plainText(reply.message));
+  if (reply.kind === "error") throw new QubesError(what, reply.errorClass, checkedReason(untrusted(reply.message)));
   throw failure("qubesd-error", { message: `qubesd closed ${what} without an answer.` });
 }
 

@@ -1,3 +1,4 @@
+import { LIMITS } from "../../protocol/limits.ts";
 import { failure } from "../causes/finding.ts";
 import { parseEvents, type QubesEvent } from "./reply.ts";
 import { exchange } from "./transport.ts";
@@ -20,6 +21,9 @@ async function* stream(qube: string, signal: AbortSignal): AsyncGenerator<QubesE
   for await (const chunk of exchange({ method: "admin.Events", argument: "", qube, payload: "" }, signal)) {
     const { events, rest } = parseEvents(unread + chunk.toString("latin1"));
     unread = rest;
-    yield* events;
+    // What follows a colon may be a guest's choice, as in domain-feature-set:NAME.
+    yield* events.map((event) => ({ ...event, name: event.name.replace(/:.*/s, "") }));
+    if (unread.length > LIMITS.qubesdBytes)
+      throw failure("qubesd-error", { message: "An event of qubesd's is too long." });
   }
 }

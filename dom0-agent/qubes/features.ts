@@ -1,6 +1,6 @@
-import { checkedFeature, untrusted } from "../guest/boundary.ts";
+import { checkedFeature, checkedFeatureNames, untrusted } from "../guest/boundary.ts";
+import { brokenCall } from "../guest/failures.ts";
 import { admin, expecting } from "./admin.ts";
-import { parseLines } from "./reply.ts";
 
 /** A guest reports many of its own features, so every value passes the boundary. Null: not set. */
 export async function readFeature(qube: string, name: string): Promise<string | null> {
@@ -11,9 +11,14 @@ export async function readFeature(qube: string, name: string): Promise<string | 
   return untrustedValue ? checkedFeature(untrustedValue) : null;
 }
 
-/** Leaves out a name that no call can carry, which only Qubes 4.2 would have stored. */
+/** A guest makes up names too, such as supported-rpc.NAME. */
 export async function listFeatures(qube: string): Promise<string[]> {
-  return parseLines(await admin("admin.vm.feature.List", qube)).filter((name) => /^[\w.+-]+$/.test(name));
+  const untrustedNames = untrusted(await admin("admin.vm.feature.List", qube));
+  try {
+    return checkedFeatureNames(untrustedNames);
+  } catch (error) {
+    throw brokenCall(qube, error);
+  }
 }
 
 /** Null removes the feature. */

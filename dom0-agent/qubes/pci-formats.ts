@@ -98,7 +98,7 @@ export const portAsAddress = (port: string) => port.replaceAll("_", ":").replace
 
 const firstWord = (line: string) => line.split(" ")[0] ?? "";
 
-const asArgument = (line: string) => firstWord(line).replaceAll(":", "+").replaceAll("*", "_");
+const asArgument = (line: string) => firstWord(line).replaceAll(":", "+").replace(/[*?]/g, "_");
 
 function quotedPairs(line: string): Record<string, string> {
   const pairs = line.matchAll(/ ([\w.-]+)='((?:\\'|[^'])*)'/g);

@@ -1,4 +1,4 @@
-import { admin } from "./admin.ts";
+import { admin, expecting } from "./admin.ts";
 import { listQubes } from "./list.ts";
 import { type Listed, type PciDevice, type PciFormat, portAsAddress, QUBES_42, QUBES_43 } from "./pci-formats.ts";
 import { parseLines } from "./reply.ts";
@@ -28,7 +28,10 @@ export async function heldAddresses(qube: string): Promise<string[]> {
 /** No call says who holds a device, so every running qube is asked. */
 export async function findHolders(addresses: string[]): Promise<{ qube: string; address: string }[]> {
   const running = (await listQubes()).filter((qube) => qube.running);
-  const held = await Promise.all(running.map(({ name }) => heldAddresses(name)));
+  // A disposable may be gone by now.
+  const held = await Promise.all(
+    running.map(({ name }) => heldAddresses(name).catch(expecting("QubesVMNotFoundError"))),
+  );
   return running.flatMap(({ name }, index) => {
     const address = held[index]?.find((one) => addresses.includes(one));
     return address ? [{ qube: name, address }] : [];
@@ -50,7 +53,10 @@ async function list(qube: string, which: "assigned" | "attached"): Promise<Assig
   const { format, devices } = await bus();
   return parseLines(await admin(`admin.vm.device.pci.${format.calls[which]}`, qube)).map((line) => {
     const { port, ...rest } = format.listed(line);
-    return { address: devices.find((device) => device.port === port)?.address ?? portAsAddress(port), ...rest };
+    // Qubes 4.3 can assign a card by its id alone, in whichever port it is.
+    const isMeant = (device: PciDevice) =>
+      port === "*" ? device.argument.replace(device.port, "_") === rest.argument : device.port === port;
+    return { address: devices.find(isMeant)?.address ?? portAsAddress(port), ...rest };
   });
 }
 

@@ -22,7 +22,7 @@ const CONNECT_SECONDS = "30";
 export function callGuest(qube: string, service: Service): GuestCall {
   const { client, ended } = inDom0()
     ? start(qrexecClient(), ["-w", CONNECT_SECONDS, "-d", qube, `root:QUBESRPC ${service} dom0`])
-    : start("qrexec-client-vm", [qube, service], () => denied(`${service} *`, qube, "user=root autostart=no"));
+    : start("qrexec-client-vm", [qube, service], () => denied(`${service} +`, qube, "user=root autostart=no"));
   return {
     stdin: client.stdin,
     untrustedOutput: untrusted({ stdout: client.stdout, stderr: client.stderr }),
@@ -36,7 +36,9 @@ export async function* callQubesd(
   { method, argument, qube, payload }: { method: string; argument: string; qube: string; payload: string },
   signal: AbortSignal,
 ): AsyncGenerator<Buffer> {
-  const refusal = () => denied(`${method} +${argument}`, qube, "target=dom0");
+  signal.throwIfAborted();
+  // qubesd asks the policy again for each event, with the event's name as the argument.
+  const refusal = () => denied(`${method} ${method === "admin.Events" ? "*" : `+${argument}`}`, qube, "target=dom0");
   const { client, ended } = start("qrexec-client-vm", [qube, `${method}+${argument}`], refusal);
   const abort = () => client.kill("SIGKILL");
   signal.addEventListener("abort", abort);

@@ -1,7 +1,7 @@
 import { admin } from "./admin.ts";
 import { parseLines, parsePairs } from "./reply.ts";
 
-export type VolumeName = "root" | "private";
+export type VolumeName = "root" | "private" | "volatile";
 
 export interface Volume {
   pool: string;
