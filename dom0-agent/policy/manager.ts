@@ -1,0 +1,88 @@
+/** Which grants a config needs, and on which qubes. */
+import {
+  ANY,
+  type Cloned,
+  type Managed,
+  onAdopted,
+  onHost,
+  onMade,
+  onSource,
+  toCreate,
+} from "../../rpc-policy/grants.ts";
+import type { Section } from "../../rpc-policy/write.ts";
+import { Failure, failure } from "../causes/finding.ts";
+import { bridgePath, type Spec } from "../config/spec.ts";
+import { CLONED_VOLUMES } from "../qubes/clone.ts";
+import { QUBES_CLASSES } from "../qubes/list.ts";
+import { QUBES_42, QUBES_43 } from "../qubes/pci-formats.ts";
+import { absentDevices, findDevice } from "../workflow/hardware.ts";
+import { DESKTOP_FEATURES, prefsToChange } from "../workflow/wanted.ts";
+import type { Pins } from "./pins.ts";
+
+export function managerSections(caller: string, specs: Spec[], pins: Pins | undefined): Section[] {
+  const host = { caller, target: "dom0", comment: `${caller} may look at the host, and make qubes.` };
+  // qubesd gives this tag to what the caller creates, and only dom0 can give it to another qube.
+  const made = { caller, target: `@tag:created-by-${caller}`, comment: `It is root in the qubes that it made.` };
+  const hasLabels = specs.some(({ label }) => label);
+  const sources: Section[] = [];
+  const sections = specs.flatMap((spec): Section[] => {
+    const { name, source, class: kind = "template" } = spec;
+    const qube = managed(spec, pins);
+    if (!source)
+      return [
+        { caller, target: name, comment: `It is root in ${name}, which the config adopts.`, grants: onAdopted(qube) },
+      ];
+
+    const earlier = specs.find((one) => one.name === source);
+    if (kind === "app" && !earlier) throw unlistedTemplate(name, source);
+    const { prefs = [], tags = [], isInOtherPool = false } = pins?.clones.get(name) ?? {};
+    const ours = earlier && kind !== "app" ? managed(earlier, pins).prefs : [];
+    const cloned: Cloned = { prefs: [...prefs, ...ours], tags, ...CLONED_VOLUMES[kind] };
+    if (kind !== "app") {
+      const target = earlier?.source ? made.target : source;
+      sources.push({ caller, target, comment: `It may read and clone ${source}.`, grants: onSource(cloned, qube) });
+    }
+    const call = `${isInOtherPool ? "CreateInPool" : "Create"}.${QUBES_CLASSES[kind]}`;
+    return [
+      { ...host, grants: toCreate(call, kind === "app" ? source : "", cloned) },
+      { ...made, grants: onMade(qube, cloned) },
+    ];
+  });
+  return [{ ...host, grants: onHost(pins?.pools ?? [ANY], hasLabels) }, ...sections, ...sources];
+}
+
+function managed(spec: Spec, pins: Pins | undefined): Managed {
+  const { name, menuItems, fullDesktop } = spec;
+  return {
+    isApp: pins?.adopted.get(name)?.isApp ?? spec.class === "app",
+    prefs: Object.keys(prefsToChange(spec, {})),
+    features: [...(menuItems ? ["menu-items"] : []), ...(fullDesktop ? Object.keys(DESKTOP_FEATURES) : [])],
+    pci: pins ? [pinnedDevices(spec, pins)] : unpinnedDevices(spec),
+  };
+}
+
+/** An adopted qube's other devices are set aside and given back, when it has to boot without the GPU. */
+function pinnedDevices(spec: Spec, { release, available, adopted }: Pins): Managed["pci"][number] {
+  const absent = absentDevices(spec, available);
+  if (absent.length > 0) throw new Failure(absent);
+  const listed = (spec.devices ?? []).flatMap(({ address }) => findDevice(available, address)?.argument ?? []);
+  const { calls } = release === "4.2" ? QUBES_42 : QUBES_43;
+  return { calls, devices: [...listed, ...(adopted.get(spec.name)?.devices ?? [])] };
+}
+
+/** Qubes 4.2 names a device by its address. 4.3 names it by its bridges and its id, which only the host knows. */
+function unpinnedDevices({ devices = [] }: Spec): Managed["pci"] {
+  const addresses = devices.map(({ address }) => address).filter((address) => !bridgePath.safeParse(address).success);
+  return [
+    { calls: QUBES_43.calls, devices: devices.length > 0 ? [ANY] : [] },
+    { calls: QUBES_42.calls, devices: addresses.map((address) => `dom0+${address.replaceAll(":", "_")}`) },
+  ];
+}
+
+/** Root in a template is root in every qube that is based on it, so that is never granted unasked. */
+function unlistedTemplate(name: string, template: string): Failure {
+  return failure("usage", {
+    message: `The driver of ${name} goes into its template ${template}, so the manager would need root there.`,
+    fix: `Add a clone of ${template} to the config, and make that the source of ${name}. Or list ${template} itself under "qubes", to adopt it.`,
+  });
+}

@@ -1,0 +1,64 @@
+/** What only qubesd can tell, and a policy is narrowed by. */
+import type { Spec } from "../config/spec.ts";
+import { hasCause } from "../findings-of.ts";
+import { copiedPrefs, copiedTags, unusualPools } from "../qubes/clone.ts";
+import { listQubes } from "../qubes/list.ts";
+import { assignments, availableDevices, qubesRelease } from "../qubes/pci.ts";
+import type { PciDevice } from "../qubes/pci-formats.ts";
+import { readGlobalPref, readPrefs } from "../qubes/prefs.ts";
+import { readVolume } from "../qubes/volumes.ts";
+
+export interface Pins {
+  release: "4.2" | "4.3";
+  available: PciDevice[];
+  /** Those that a root of ours will be in. */
+  pools: string[];
+  /** By the clone's name. */
+  clones: Map<string, { prefs: string[]; tags: string[]; isInOtherPool: boolean }>;
+  adopted: Map<string, { isApp: boolean; devices: string[] }>;
+}
+
+/** Undefined where qubesd cannot be asked, as in a management qube that has no policy yet. */
+export async function readPins(specs: Spec[]): Promise<Pins | undefined> {
+  try {
+    return await ask(specs);
+  } catch (error) {
+    if (hasCause(error, "not-qubes", "qubesd-down", "policy-denied")) return undefined;
+    throw error;
+  }
+}
+
+async function ask(specs: Spec[]): Promise<Pins> {
+  const qubes = await listQubes();
+  const find = (name: string) => qubes.find((qube) => qube.name === name);
+  const pins: Pins = {
+    release: await qubesRelease(),
+    available: await availableDevices(),
+    pools: [await readGlobalPref("default_pool_root")],
+    clones: new Map(),
+    adopted: new Map(),
+  };
+  for (const spec of specs) {
+    const { name, class: kind = "template" } = spec;
+    const qube = find(origin(spec, specs));
+    if (!qube || (spec.source && kind === "app")) continue;
+    if (qube.class !== "app") pins.pools.push((await readVolume(qube.name, "root")).pool);
+    if (spec.source) {
+      pins.clones.set(name, {
+        prefs: copiedPrefs(await readPrefs(qube.name)).map(([pref]) => pref),
+        tags: await copiedTags(qube.name),
+        isInOtherPool: (await unusualPools(qube.name, kind)).length > 0,
+      });
+    } else {
+      const devices = (await assignments(name)).map(({ argument }) => argument);
+      pins.adopted.set(name, { isApp: qube.class === "app", devices });
+    }
+  }
+  return pins;
+}
+
+/** The qube at the start of a chain of clones, which is there before any of them is made. The config has no cycles. */
+function origin({ name, source }: Spec, specs: Spec[]): string {
+  const earlier = specs.find((spec) => spec.name === source);
+  return earlier ? origin(earlier, specs) : (source ?? name);
+}

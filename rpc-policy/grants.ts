@@ -1,0 +1,114 @@
+/** Every call that a management qube makes, and on what. A new call in dom0-agent is a new row here. */
+
+/** An argument that cannot be known ahead. */
+export const ANY = "*";
+
+/** A service, and the arguments that it is allowed with. Left out, they are the empty one; with none, it is not needed. */
+export type Grant = [service: string, args?: readonly string[]];
+
+export interface PciCalls {
+  assigned: string;
+  attached: string;
+  assign: string;
+  unassign: string;
+}
+
+/** A qube that the manager sets up, with the names of what it may change there. */
+export interface Managed {
+  isApp: boolean;
+  prefs: string[];
+  features: string[];
+  /** One for each release of Qubes that the host may have. */
+  pci: { calls: PciCalls; devices: string[] }[];
+}
+
+/** What a new qube takes from its source. */
+export interface Cloned {
+  prefs: string[];
+  tags: string[];
+  /** Volumes: those whose pool is looked up, and those whose content is copied. */
+  pooled: readonly string[];
+  copied: readonly string[];
+}
+
+const ROOT = ["root"];
+const when = (condition: boolean, grants: Grant[]) => (condition ? grants : []);
+
+export const onHost = (pools: string[], hasLabels: boolean): Grant[] => [
+  ["admin.vm.List"], // It shows only the qubes that have a rule of their own for this call.
+  ["admin.vm.device.pci.Available"],
+  ["admin.property.Get", ["default_pool_root"]],
+  ["admin.pool.UsageDetails", pools],
+  ...when(hasLabels, [["admin.label.List"]]),
+];
+
+export const toCreate = (call: string, template: string, { pooled }: Cloned): Grant[] => [
+  [`admin.vm.${call}`, [template]],
+  ["admin.property.Get", pooled.map((volume) => `default_pool_${volume}`)],
+];
+
+export const onSource = ({ pooled, copied }: Cloned, { pci }: Managed): Grant[] => [
+  ["admin.vm.List"],
+  ["admin.vm.property.GetAll"],
+  ["admin.vm.feature.List"],
+  ["admin.vm.feature.Get", [ANY]],
+  ["admin.vm.tag.List"],
+  ["admin.vm.firewall.Get"],
+  ["admin.vm.volume.Info", pooled],
+  ["admin.vm.volume.CloneFrom", copied],
+  // While it runs, it may be the one that holds the GPU.
+  ...pci.map(({ calls }): Grant => [`admin.vm.device.pci.${calls.attached}`]),
+];
+
+export const onMade = (qube: Managed, { prefs, tags, copied }: Cloned): Grant[] => [
+  ...onManaged(qube),
+  ["admin.vm.property.Set", ["label", ...prefs]],
+  ["admin.vm.tag.Set", tags], // Never any: other policies give rights to tags.
+  ["admin.vm.volume.Info", ["private"]], // To know a qube again that a crash left blank.
+  ["admin.vm.volume.CloneTo", copied],
+  ["admin.vm.Remove"],
+  ...when(!qube.isApp, [
+    // A template adds to its own features at each update, so those that a clone copies cannot be listed ahead.
+    ["admin.vm.feature.Get", [ANY]],
+    ["admin.vm.feature.Set", [ANY]],
+    ["admin.vm.firewall.Set"],
+    ["admin.vm.volume.ListSnapshots", ROOT],
+    ["admin.vm.volume.Resize", ROOT],
+  ]),
+];
+
+export const onAdopted = (qube: Managed): Grant[] => [
+  ...onManaged(qube),
+  ["admin.vm.volume.ListSnapshots", ROOT],
+  ...when(!qube.isApp, [
+    ["admin.vm.feature.Get", ["os-distribution", "os-version", "template-name"]],
+    ["admin.vm.volume.Set.revisions_to_keep", ROOT],
+  ]),
+];
+
+export const FOR_MONITOR: Grant[] = [["gpu.Health"]];
+
+const onManaged = ({ isApp, prefs, features, pci }: Managed): Grant[] => [
+  ["admin.vm.List"],
+  ["admin.vm.property.GetAll"],
+  ["admin.vm.property.Set", prefs],
+  ["admin.vm.property.Reset", prefs.filter((pref) => pref !== "label")], // A label has no default.
+  ["admin.vm.feature.Get", features],
+  ["admin.vm.feature.Set", features],
+  ["admin.vm.feature.Remove", features],
+  ...pci.flatMap(({ calls, devices }): Grant[] => [
+    [`admin.vm.device.pci.${calls.assigned}`],
+    [`admin.vm.device.pci.${calls.attached}`],
+    [`admin.vm.device.pci.${calls.assign}`, devices],
+    [`admin.vm.device.pci.${calls.unassign}`, devices],
+  ]),
+  ["admin.vm.volume.Info", ROOT],
+  ...when(!isApp, [["admin.vm.volume.Revert", ROOT]]),
+  ["admin.vm.Start"],
+  ["admin.vm.Shutdown"],
+  ["admin.vm.Kill"],
+  ["admin.Events", [ANY]], // qubesd asks again for each event, with its name as the argument.
+  ["qubes.VMShell"], // The agent gets in through this.
+  ["gpu.Agent"],
+  ["gpu.Health"],
+];
