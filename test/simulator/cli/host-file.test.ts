@@ -15,6 +15,11 @@ test("an empty file is the default host, and nothing needs quotes", () => {
   });
 });
 
+test("the manual's example can be read, and shows the defaults", () => {
+  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/simulator.md", "utf8"));
+  expect({ ...read(example), gpus: [], templates: [], qubes: [] }).toEqual({ ...DEFAULT_HOST, gpus: [] });
+});
+
 test.for([
   ["cpu: 4", "has no key cpu; its keys are release, cpus"],
   ["memory: lots", "memory must be a number from 4096"],
