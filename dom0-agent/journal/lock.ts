@@ -3,20 +3,17 @@
  * when its process ends in any way, so there is never a stale one.
  */
 import { once } from "node:events";
-import { statSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { failure } from "../causes/finding.ts";
 import { plainText } from "../guest/plain-text.ts";
 import { stateDir } from "../places.ts";
 import { errorCode, unlessAbsent } from "../system-error.ts";
-import { makeStateFolder } from "./state-files.ts";
-
-const ANSWER_MS = 2000;
+import { makeStateFolder, STATE_FILE_MODE, statePath } from "./state-files.ts";
 
 export async function withLock<Value>(command: string, work: () => Promise<Value>): Promise<Value> {
   makeStateFolder(stateDir());
-  const holder = `qvm-gpu ${command} (process ${process.pid}, since ${new Date().toTimeString().slice(0, 8)})`;
-  const server = createServer((asker) => asker.on("error", () => {}).end(holder));
+  const server = createServer((asker) => asker.destroy());
   try {
     await once(server.listen(address()), "listening");
   } catch (error) {
@@ -24,6 +21,7 @@ export async function withLock<Value>(command: string, work: () => Promise<Value
     throw failure("run-locked", { message: `Another run is at work: ${(await lockHolder()) ?? "it has just ended"}.` });
   }
   try {
+    sign(`qvm-gpu ${command} (process ${process.pid}, since ${new Date().toTimeString().slice(0, 8)})`);
     return await work();
   } finally {
     server.close();
@@ -34,15 +32,23 @@ export async function withLock<Value>(command: string, work: () => Promise<Value
 export async function lockHolder(): Promise<string | undefined> {
   const name = unlessAbsent(address);
   if (!name) return undefined;
-  const signal = AbortSignal.timeout(ANSWER_MS);
   const socket = connect(name);
   try {
-    const [answer] = await once(socket, "data", { signal });
-    return plainText(String(answer));
+    await once(socket, "connect");
   } catch {
-    return signal.aborted ? "a qvm-gpu that is stopped or busy" : undefined;
+    return undefined;
   } finally {
     socket.destroy();
+  }
+  return plainText(unlessAbsent(() => readFileSync(statePath("holder"), "utf8")) || "another qvm-gpu");
+}
+
+/** A file, so that a holder that is stopped can be named too. It means nothing once the socket is gone. */
+function sign(holder: string): void {
+  try {
+    writeFileSync(statePath("holder"), holder, { mode: STATE_FILE_MODE });
+  } catch {
+    // The lock holds without a name. A full disk is reported by the journal.
   }
 }
 
