@@ -41,7 +41,10 @@ export const goals = {
    * (null: whichever the packages give). Fedora: grubby-dummy is gone, and builds have room.
    */
   driver: z.strictObject({ packages, extra: packages, flavour: z.nullable(flavour) }),
-  /** modinfo finds the module for the kernel that boots next, in this flavour if one is given. */
+  /**
+   * No builder is at work, and the kernel that boots next has nvidia and nvidia-uvm, of the installed
+   * driver's version and in this flavour if one is given.
+   */
   module: z.strictObject({ flavour: z.nullable(flavour) }),
   /** No packaged file of NVIDIA's gets into the GUI agent's X server, now or after an update. */
   xorg: nothing,

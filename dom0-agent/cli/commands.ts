@@ -144,8 +144,8 @@ export const COMMANDS = [
     operands: "",
     summary: "print the least qrexec policy for a management qube",
     flags: [
-      { syntax: "--manager <qube>", help: "the qube that runs apply" },
-      { syntax: "--monitor <qube>", help: "a qube that only runs health" },
+      { syntax: "--manager <qube>", help: "the qube that runs apply (with neither flag: gpu-mgmt)" },
+      { syntax: "--monitor <qube>", help: "a qube that only runs health (with neither: gpu-monitor)" },
     ],
     examples: ["policy --manager gpu-mgmt --monitor gpu-monitor"],
   },

@@ -6,6 +6,7 @@ import { readEntry } from "../journal/journal.ts";
 import { isBlank } from "../qubes/clone.ts";
 import type { Qube } from "../qubes/list.ts";
 import { type Prefs, readPrefs } from "../qubes/prefs.ts";
+import { unlessHidden } from "./targets.ts";
 
 /** The longest that qubesd may take from our call to creating the domain. */
 const START_LAG_SECONDS = 120;
@@ -16,7 +17,7 @@ export async function openingEntry(spec: Spec, qube: Qube | undefined, isResumed
   const stored = readEntry(name);
   if (!qube) {
     if (source) return { ...newEntry(spec, "made", null), unattendedTries: stored?.unattendedTries ?? 0 };
-    const fix = 'Correct the name, or give it a "source" in the config to have it made.';
+    const fix = unlessHidden('Correct the name, or give it a "source" in the config to have it made.');
     throw failure("source-missing", {
       message: `There is no qube ${name} to adopt, and no source to make it from.`,
       fix,

@@ -6,6 +6,7 @@ import { assignments } from "../qubes/pci.ts";
 import { resolveHardware } from "./hardware.ts";
 import { openingEntry } from "./identity.ts";
 import type { Run } from "./run.ts";
+import { unlessHidden } from "./targets.ts";
 import type { World } from "./world.ts";
 
 type Given = Pick<Run, "after" | "turns" | "settings" | "result" | "tell">;
@@ -60,7 +61,9 @@ function requireSource({ name, source = "" }: Spec, { qubes }: World): string {
   const meant = nearest(source, templates);
   throw failure("source-missing", {
     message: `${name} is to be made from ${source}, and there is no such qube.`,
-    fix: `${meant ? `Did you mean ${meant}? If not, install` : "Install"} it with: qvm-template install ${source}`,
+    fix: unlessHidden(
+      `${meant ? `Did you mean ${meant}? If not, install` : "Install"} it with: qvm-template install ${source}`,
+    ),
   });
 }
 

@@ -103,7 +103,7 @@ export function forgetBefore(run: Run, kind: "features" | "devices", name: strin
 }
 
 export function warn(run: Run, finding: Finding): void {
-  run.result.findings.push(finding);
+  if (!run.result.findings.some(({ message }) => message === finding.message)) run.result.findings.push(finding);
 }
 
 /** For use inside a change, which is made only once the agent answers. */

@@ -2,6 +2,7 @@
 import { failure } from "../causes/finding.ts";
 import { matchesGlob } from "../config/glob.ts";
 import { nearest } from "../config/nearest.ts";
+import { inDom0 } from "../places.ts";
 
 export interface Targeting {
   targets?: string;
@@ -45,6 +46,11 @@ function matchNames(patterns: string[], known: string[], others: string[]): stri
     if (matches.length > 0) return matches;
     const meant = nearest(pattern, [...known, ...others]);
     const fix = meant ? `Did you mean ${meant}?` : "See the qubes that qvm-gpu knows with: qvm-gpu status";
-    throw failure("no-such-qube", { message: `No qube matches ${JSON.stringify(pattern)}.`, fix });
+    throw failure("no-such-qube", { message: `No qube matches ${JSON.stringify(pattern)}.`, fix: unlessHidden(fix) });
   });
+}
+
+/** To a management qube, a qube that the policy hides looks absent. */
+export function unlessHidden(fix: string): string {
+  return inDom0() ? fix : `If it exists, dom0's policy hides it: see "qvm-gpu policy". Otherwise: ${fix}`;
 }

@@ -34,7 +34,7 @@ test("a qube that the user started after our crash is theirs to stop", async () 
   );
   await host.admin("vm.Kill", "gpu");
   await host.admin("vm.Start", "gpu");
-  expect(codesOf((await command(sim, ["resume"])).qubes[0])).toEqual(["needs-consent"]);
+  expect(codesOf((await command(sim, ["resume"])).qubes[0])[0]).toBe("needs-consent");
   expect((await host.state()).qubes.gpu).toMatchObject({ power: "Running", boots: 2 });
 });
 

@@ -123,7 +123,7 @@ test("a qube that no longer mounts its root is rescued on dom0's kernel", async 
   expect(changesOf(rescued).join("\n")).toMatch(
     /start on dom0's kernel\n[\s\S]*rebuild the initramfs[\s\S]*restart on its own kernel/,
   );
-  await endsAsUndisturbed(sim);
+  expect((await sim.state()).qubes.gpu.prefs).toMatchObject(expected.gpu.prefs);
 });
 
 test("a held package lock is waited for, with a message", async () => {

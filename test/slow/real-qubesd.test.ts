@@ -1,6 +1,6 @@
 /**
- * Against the real qubesd. QUBESD_SOCKET names one that is served already, on a host where these qubes do not exist.
- * QUBESD_CHECKOUTS names checkouts of qubes-core-admin, separated by ":", which the test serves, and restarts, itself.
+ * Against the real qubesd. QVM_GPU_TEST_QUBESD names one that is served already, on a host where these qubes do not exist.
+ * QVM_GPU_TEST_CORE_ADMIN names checkouts of qubes-core-admin, separated by ":", which the test serves, and restarts, itself.
  */
 import { once } from "node:events";
 import { existsSync } from "node:fs";
@@ -13,8 +13,8 @@ import { DEBIAN, example, succeeds } from "../support/qubes.ts";
 import { createSim } from "../support/sim.ts";
 
 const SERVER = resolve(import.meta.dirname, "../../../shared/admin-api/real-qubesd");
-const { QUBESD_SOCKET, QUBESD_CHECKOUTS = "" } = process.env;
-const checkouts = existsSync(SERVER) ? QUBESD_CHECKOUTS.split(":").filter(Boolean) : [];
+const { QVM_GPU_TEST_QUBESD, QVM_GPU_TEST_CORE_ADMIN = "" } = process.env;
+const checkouts = existsSync(SERVER) ? QVM_GPU_TEST_CORE_ADMIN.split(":").filter(Boolean) : [];
 
 const ask = async (socket, method, qube) =>
   (await text(connect(socket).end(`admin.vm.${method} dom0 name ${qube}\0`))).slice(2);
@@ -65,9 +65,11 @@ async function serve(checkout, folder) {
   return { socket: join(folder, "qubesd.sock"), stop };
 }
 
-test.skipIf(!QUBESD_SOCKET)("both configs, on the qubesd that QUBESD_SOCKET names", () => bothConfigs(QUBESD_SOCKET));
+test.skipIf(!QVM_GPU_TEST_QUBESD)("both configs, on the qubesd that QVM_GPU_TEST_QUBESD names", () =>
+  bothConfigs(QVM_GPU_TEST_QUBESD),
+);
 
-describe.skipIf(checkouts.length === 0).each(checkouts.length > 0 ? checkouts : ["QUBESD_CHECKOUTS"])(
+describe.skipIf(checkouts.length === 0).each(checkouts.length > 0 ? checkouts : ["QVM_GPU_TEST_CORE_ADMIN"])(
   "%s",
   (checkout) => {
     const workFolder = () => join(createSim().folder, "qubesd");

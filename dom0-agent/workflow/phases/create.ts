@@ -1,7 +1,7 @@
 import { finding } from "../../causes/finding.ts";
-import { runProgram } from "../../host/program.ts";
 import { createBlank, fillFromSource, type NewQube } from "../../qubes/clone.ts";
 import { isRunning } from "../../qubes/list.ts";
+import { copyMenu } from "../../qubes/menu.ts";
 import { readPrefs, setPref } from "../../qubes/prefs.ts";
 import { setCheckpoint } from "../checkpoint.ts";
 import type { Phase } from "../phase.ts";
@@ -31,8 +31,7 @@ async function make(run: Run, qube: NewQube): Promise<void> {
   if (qube.class !== "app") {
     if (await isRunning(qube.source)) warn(run, finding("source-running", { qube: run.name }));
     await fillFromSource(qube);
-    // qubesd cannot copy a menu. Without this, the new qube gets its menu from its first package install.
-    await runProgram("qvm-appmenus", ["--init", "--update", "--source", qube.source, qube.name]);
+    await copyMenu(qube.source, qube.name);
   }
   await setPref(run.name, "label", (await readPrefs(qube.source)).label?.value ?? "black");
   record(run, { filled: true });

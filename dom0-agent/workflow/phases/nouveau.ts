@@ -1,8 +1,9 @@
+import { failure } from "../../causes/finding.ts";
 import { isMarkedUnhealthy } from "../../journal/journal.ts";
 import { goal } from "../goal.ts";
 import type { Phase } from "../phase.ts";
-import { restartIfOwed } from "../restart.ts";
-import type { Run } from "../run.ts";
+import { restart } from "../restart.ts";
+import { guestOf, type Run } from "../run.ts";
 
 const RIVALS = /^(nouveau|nova_?core)$/i;
 
@@ -19,11 +20,22 @@ export const nouveau: Phase = {
       if (isLikely) yield* goal(run, "nouveauBlacklist", {}, "blacklist nouveau and restart, if it claims the GPU");
       return;
     }
-    if (!(await run.guest.ask("gpus")).some(({ driver }) => RIVALS.test(driver ?? ""))) return;
+    if (!(await isClaimed(run))) return;
     yield* goal(run, "nouveauBlacklist", {}, "blacklist nouveau", { needsReboot: true });
-    yield* restartIfOwed(run);
+    if (!run.freshBoot) yield* restart(run, "restart");
+    if (run.guest && (await isClaimed(run))) {
+      const message = `nouveau still claims the GPU in ${run.name}, after a boot with it blacklisted.`;
+      throw failure("nouveau-bound", {
+        message,
+        fix: "Look in the qube for what loads it: /etc/modules-load.d, or a script.",
+      });
+    }
   },
 };
+
+async function isClaimed(run: Run): Promise<boolean> {
+  return (await guestOf(run).ask("gpus")).some(({ driver }) => RIVALS.test(driver ?? ""));
+}
 
 /** A template that never has the card cannot see what its app qubes will. Debian's packages blacklist it themselves. */
 function mustGuess({ name, class: kind, spec, distribution }: Run): boolean {
