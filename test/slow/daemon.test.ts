@@ -13,8 +13,8 @@ test("after a power cut it finishes the install, with no config", async () => {
   expect(cut.exitCode).not.toBe(0);
   const daemon = startDaemon(sim);
   await eventually(() => daemon.status("one")).toBe("halted");
+  await eventually(() => titles(sim)).toEqual(["one is ready"]);
   expect(await daemon.stop()).toBe(0);
-  expect(titles(sim)).toEqual(["one is ready"]);
   expect((await sim.qvmGpu(["apply", "-c", config, "--json"])).json.changed).toBe(false);
 });
 
@@ -30,8 +30,8 @@ describe("with two qubes running", () => {
     await eventually(() => daemon.checkedAt("one")).toBeGreaterThan(first);
     expect((await sim.qvmGpu(["apply", "--yes", "one"])).exitCode).toBe(0);
     await eventually(() => daemon.status("one")).toBe("ok");
+    await eventually(() => titles(sim)).toEqual(["GPU in one: critical", "GPU in one: ok"]);
     expect(await daemon.stop()).toBe(0);
-    expect(titles(sim)).toEqual(["GPU in one: critical", "GPU in one: ok"]);
   });
 
   test("it follows events again after qubesd has restarted", async () => {
@@ -60,8 +60,8 @@ describe("with two qubes running", () => {
     await sim.hold(["--fault", "hostile-markup:one", "--fault", "hostile-newline-label:two"]);
     const daemon = startDaemon(sim);
     await eventually(() => [daemon.status("one"), daemon.status("two")]).toEqual(["critical", "ok"]);
+    await eventually(() => titles(sim)).toEqual(["GPU in one: critical"]);
     await daemon.stop();
-    expect(titles(sim)).toEqual(["GPU in one: critical"]);
     expect(sim.notifications().join()).not.toContain("hostile");
     expect(daemon.metrics()).toContain(String.raw`\\\"} 1 hostile_metric{label=\""`);
     expect(daemon.metrics()).not.toMatch(/^hostile/m);

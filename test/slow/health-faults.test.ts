@@ -19,7 +19,7 @@ const FAULTS = [
   { fault: "driver-library-mismatch", safe: true },
   { fault: "container-runtime-missing", safe: true },
   { fault: "cdi-spec-stale", safe: true, only: "debian" },
-  { fault: "uvm-missing", code: "cuda-not-ready", only: "debian" },
+  { fault: "uvm-missing", code: "cuda-not-ready", safe: true, only: "debian" },
   { fault: "newer-kernel", code: "next-kernel-has-no-module", exitCode: 1, safe: true },
   { fault: "nvidia-conf-back", code: "xorg-conf-breaks-gui", exitCode: 1, safe: true, only: "fedora" },
   { fault: "old-agent", code: "agent-outdated", exitCode: 3, safe: true, only: "debian" },
