@@ -1,0 +1,34 @@
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { execa } from "execa";
+import { afterAll } from "vitest";
+
+export const CHECKOUT = resolve(import.meta.dirname, "../..");
+
+export function lacks(...tools) {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return tools.some((tool) => !folders.some((folder) => existsSync(join(folder, tool))));
+}
+
+/** A folder that lasts for the tests of one file. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "qvm-gpu-test-"));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Copies the work tree as a clone would have it, changes that are not yet committed included. */
+export async function copySources(folder) {
+  const files = await execa("git", ["ls-files", "-z", "-co", "--exclude-standard"], { cwd: CHECKOUT });
+  const input = files.stdout.split("\0").filter((file) => file && existsSync(join(CHECKOUT, file)));
+  await execa("mkdir", ["-p", folder]);
+  await execa("xargs", ["-0", "cp", "--parents", "-t", folder], { cwd: CHECKOUT, input: input.join("\0") });
+}
+
+/** Gives the paths of what `npm run package` wrote. The options are execa's. */
+export async function buildRelease(out, kinds = [], options = {}) {
+  await execa("npm", ["run", "--silent", "package", "--", ...kinds, "--out", out], { cwd: CHECKOUT, ...options });
+  const ending = (text) => readdirSync(out).flatMap((file) => (file.endsWith(text) ? [join(out, file)] : []))[0];
+  return { folder: out, rpm: ending(".rpm"), tarball: ending(".tar.gz") };
+}
