@@ -12,7 +12,7 @@ groups:
           summary: "The GPU of {{ $labels.qube }} does not work: {{ $labels.code }}. See: qvm-gpu health {{ $labels.qube }}"
 
       - alert: QvmGpuAtRisk
-        expr: qvm_gpu_finding{severity="warning"} == 1
+        expr: qvm_gpu_finding{severity="warning"} == 1 unless ignoring (code, severity, status) qvm_gpu_status{status="unknown"} == 1
         for: 1h
         labels:
           severity: warning
