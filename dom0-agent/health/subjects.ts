@@ -3,6 +3,7 @@ import { type Finding, failure, finding } from "../causes/finding.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
 import { findingsOf } from "../findings-of.ts";
 import { journalledQubes, readEntry } from "../journal/journal.ts";
+import { inDom0 } from "../places.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { namedOrAll } from "../workflow/targets.ts";
 import { sideBySide } from "./side-by-side.ts";
@@ -39,8 +40,8 @@ export async function gpuQubes(qubes: Qube[], specs: Spec[]): Promise<string[]> 
   const journalled = journalledQubes().filter((name) => !isRolledBack(name));
   const isGpuQube = await sideBySide(
     qubes,
-    // A disposable may be gone by now, and a manager may list qubes that it may not look at.
-    async (qube) => journalled.includes(qube.name) || (await gpusOf(qube).catch(() => [])).length > 0,
+    // A disposable may be gone by now. A manager lists the sources too, and may not ask for their devices.
+    async (qube) => journalled.includes(qube.name) || (inDom0() && (await gpusOf(qube).catch(() => [])).length > 0),
   );
   return [...new Set([...specs, ...qubes.filter((_, index) => isGpuQube[index])].map(({ name }) => name))];
 }
