@@ -83,7 +83,7 @@ describe("its options, once the GPU is taken away", () => {
   test("are applied", async () => {
     motd = await guest.shell("cat /etc/motd; stat -c %a /etc/motd");
     await expectApplied(guest, options);
-    expect(await guest.shell("sysctl -n vm.swappiness")).toBe("0");
+    expect(await guest.shell("head -n 1 /proc/sys/vm/swappiness")).toBe("0");
     expect(await guest.shell("cat /etc/motd; stat -c %a /etc/motd")).toBe("ours\n640");
     expect(await guest.shell("cd 'a b'; stat -c '%U %n' *", "user")).toBe("user $(note)");
   });
@@ -100,7 +100,7 @@ describe("its options, once the GPU is taken away", () => {
 
   test("are undone when switched off", async () => {
     await expectApplied(guest, plain);
-    expect(await guest.shell("sysctl -n vm.swappiness")).toBe("60");
+    expect(await guest.shell("head -n 1 /proc/sys/vm/swappiness")).toBe("60");
     expect(await guest.shell("cat /etc/motd; stat -c %a /etc/motd")).toBe(motd);
     expect(await guest.shell("command -v nvrun hello || find /home/user -name '*note*'")).toBe("");
     await expectNoChange(guest, plain);
