@@ -1,0 +1,1 @@
+process.on("exit", () => process.stderr.write(`\n${require("node:fs").readFileSync("/proc/self/status", "utf8")}`));
