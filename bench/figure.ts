@@ -2,7 +2,8 @@ type Unit = "s" | "ms" | "MB" | "%" | "times" | "boots";
 type Target = { most: number } | { least: number } | { exactly: number };
 
 export type Figure = { what: string } & (
-  { value: number; unit: Unit; target?: Target; detail?: string } | { skipped: string }
+  | { value: number; unit: Unit; target?: Target; detail?: string }
+  | { skipped: string }
 );
 
 export function formatFigure(figure: Figure): string {

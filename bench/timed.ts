@@ -12,7 +12,8 @@ export interface Surroundings {
 }
 
 /** A shell takes the time. Forking this large process costs milliseconds, which would flatter every ratio. */
-const STOPWATCH = 'start=$EPOCHREALTIME; "$@"; code=$?; printf "\\ntook %s %s\\n" $start $EPOCHREALTIME >&2; exit $code';
+const STOPWATCH =
+  'start=$EPOCHREALTIME; "$@"; code=$?; printf "\\ntook %s %s\\n" $start $EPOCHREALTIME >&2; exit $code';
 
 /** Not getrusage, whose peak includes that of the parent before the exec. */
 const REPORT_PEAK = join(import.meta.dirname, "report-peak.cjs");

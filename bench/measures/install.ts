@@ -36,7 +36,9 @@ export const install: Measure = async function* (_folder, { rounds = 2 }) {
       const keys = { source: TEMPLATE, cuda: "runtime", devices: [] };
       const { failed, stdout, stderr, durationMs } = await guest.qvmGpu(["apply", "--yes"], keys);
       if (failed) throw new Error(`apply failed:\n${stdout}\n${stderr}`);
-      script = await guest.shell(`echo "cat >${OUR_LIST} <<'END'"; cat ${OUR_LIST}; echo END; cat /var/tmp/apt-commands`);
+      script = await guest.shell(
+        `echo "cat >${OUR_LIST} <<'END'"; cat ${OUR_LIST}; echo END; cat /var/tmp/apt-commands`,
+      );
       installed = await guest.shell(INSTALLED);
       const inApt = await guest.shell("awk '{ sum += $2 - $1 } END { print sum }' /var/tmp/apt-times");
       outsideApt.push(durationMs / 1000 - Number(inApt));

@@ -4,8 +4,9 @@ import { alternate } from "../alternate.ts";
 import { ansibleSide } from "../ansible/side.ts";
 import { ratio } from "../figure.ts";
 import { GPU, openHost } from "../host.ts";
+import { installed } from "../installed.ts";
 import type { Measure } from "../measure.ts";
-import { QVM_GPU, seconds } from "../timed.ts";
+import { seconds } from "../timed.ts";
 
 /** ansible/keep.yml asks for the same. */
 const KEYS = {
@@ -26,8 +27,9 @@ export const unchanged: Measure = async function* (folder, { rounds = 5, small, 
 
   const ansible = await ansibleSide(join(folder, "ansible"), { qubesd, qubesAnsible, adminClient });
   await using host = await openHost(folder, null, ["--qubesd", qubesd]);
+  const { qvmGpu, env: login } = installed(folder);
   // No guest is called, so the timed runs need not pass through the simulator.
-  const env = { ...host.env, QVM_GPU_QUBESD_SOCKET: qubesd };
+  const env = { ...host.env, ...login, QVM_GPU_QUBESD_SOCKET: qubesd };
   let names: string[] = [];
   try {
     for (const count of small ? [1] : [1, 10]) {
@@ -36,7 +38,7 @@ export const unchanged: Measure = async function* (folder, { rounds = 5, small, 
       await host.qvmGpu("apply", "-c", config);
       const expected = /^ {2}"changed": false(?!.*("ok": false|"boots": [^0]))/ms;
       const sides = {
-        ours: () => seconds([...QVM_GPU, "apply", "-c", config, "--json"], { env, expected }),
+        ours: () => seconds([qvmGpu, "apply", "-c", config, "--json"], { env, expected }),
         peer: () => ansible(names),
       };
       // Python compiles its modules in the first run.
