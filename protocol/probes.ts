@@ -1,14 +1,13 @@
-/** What a guest can be asked without being changed. Both services answer these. */
+/** What each probe answers. Only dom0 builds these schemas: in a guest they would slow every health check. */
 import * as z from "zod/mini";
 import { LIMITS } from "./limits.ts";
+import type { ProbeName } from "./probe-args.ts";
 import {
   amount,
-  engine,
   evidence,
   flavour,
   kernelRelease,
   listOf,
-  nothing,
   pciAddress,
   pciId,
   sha256,
@@ -98,23 +97,18 @@ const containers = z.strictObject({
   staleCdiPaths: evidence,
 });
 
-export const probes = {
-  agent: { args: nothing, result: agent },
-  system: { args: nothing, result: system },
-  gpus: { args: nothing, result: gpus },
-  modinfo: { args: z.strictObject({ kernel: z.enum(["running", "next"]) }), result: modinfo },
-  loadedModule: { args: nothing, result: loadedModule },
-  cuda: { args: nothing, result: cuda },
-  smi: { args: nothing, result: smi },
-  /** Run as the qube's user; with `offload`, under the variables that nvrun sets. */
-  glxinfo: { args: z.strictObject({ offload: z.boolean() }), result: glxinfo },
-  /** This boot's kernel messages about NVIDIA's driver and nouveau, oldest first, repeats folded. */
-  kernelLog: { args: nothing, result: evidence },
-  /** The errors of the GUI agent's X server in this boot. None while that server runs. */
-  guiLog: { args: nothing, result: evidence },
-  containers: { args: z.strictObject({ engine }), result: containers },
-};
+export const probeResults = {
+  agent,
+  system,
+  gpus,
+  modinfo,
+  loadedModule,
+  cuda,
+  smi,
+  glxinfo,
+  kernelLog: evidence,
+  guiLog: evidence,
+  containers,
+} satisfies Record<ProbeName, z.ZodMiniType>;
 
-export type ProbeName = keyof typeof probes;
-export type ProbeArgs<Name extends ProbeName> = z.infer<(typeof probes)[Name]["args"]>;
-export type ProbeResult<Name extends ProbeName> = z.infer<(typeof probes)[Name]["result"]>;
+export type ProbeResult<Name extends ProbeName> = z.infer<(typeof probeResults)[Name]>;

@@ -4,7 +4,8 @@ import { checkResult, doneResult, type GoalArgs, type GoalName, type TaskName } 
 import { frame } from "../../protocol/framing.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { PROTOCOL_VERSION, type Progress, type Request } from "../../protocol/messages.ts";
-import { type ProbeArgs, type ProbeName, type ProbeResult, probes } from "../../protocol/probes.ts";
+import type { ProbeArgs, ProbeName } from "../../protocol/probe-args.ts";
+import { type ProbeResult, probeResults } from "../../protocol/probes.ts";
 import { callGuest, type GuestCall } from "../qubes/qrexec.ts";
 import { type CheckedReply, checkedReplies, checkedValue, Violation } from "./boundary.ts";
 import { brokenCall, endedCall, failedRequest, timedOut } from "./failures.ts";
@@ -63,7 +64,7 @@ export class Session {
   }
 
   ask<Name extends ProbeName>(name: Name, args?: ProbeArgs<Name>): Promise<ProbeResult<Name>> {
-    return this.#request({ verb: "probe", name, args: args ?? {} }, probes[name].result) as Promise<ProbeResult<Name>>;
+    return this.#request({ verb: "probe", name, args: args ?? {} }, probeResults[name]) as Promise<ProbeResult<Name>>;
   }
 
   holds<Name extends GoalName>(name: Name, args: GoalArgs<Name>): Promise<boolean> {

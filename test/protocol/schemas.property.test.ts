@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { goals } from "../../protocol/actions.ts";
 import { reply, request } from "../../protocol/messages.ts";
-import { probes } from "../../protocol/probes.ts";
+import { probeResults } from "../../protocol/probes.ts";
 import { absolutePath, packageName } from "../../protocol/values.ts";
 
-const results = Object.values(probes).map(({ result }) => result);
+const results = Object.values(probeResults);
 
 test("no schema throws, and none lets through what it would then change", () => {
   fc.assert(
@@ -26,13 +26,13 @@ test("a valid result with any further key is refused", () => {
     version: "550.163.01",
     flavour: "open",
   };
-  expect(probes.modinfo.result.safeParse(found).success).toBe(true);
+  expect(probeResults.modinfo.safeParse(found).success).toBe(true);
   fc.assert(
     fc.property(
       fc.string().filter((key) => !(key in found)),
       fc.jsonValue(),
       (key, value) => {
-        expect(probes.modinfo.result.safeParse({ ...found, [key]: value }).success).toBe(false);
+        expect(probeResults.modinfo.safeParse({ ...found, [key]: value }).success).toBe(false);
       },
     ),
   );

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { goals, tasks } from "../../protocol/actions.ts";
-import { probes } from "../../protocol/probes.ts";
+import { probeResults } from "../../protocol/probes.ts";
 import { newQube } from "./qube.ts";
 
 const bundle = (name) => readFileSync(`dist/guest/${name}.cjs`, "utf8");
@@ -34,7 +34,7 @@ test("a qube with no tool and no GPU gives typed answers", async () => {
   const call = qube.call("health");
   const args = { modinfo: { kernel: "next" }, glxinfo: { offload: true }, containers: { engine: "docker" } };
   const answers = {};
-  for (const [name, { result }] of Object.entries(probes)) {
+  for (const [name, result] of Object.entries(probeResults)) {
     answers[name] = result.parse(await call.probe(name, args[name]));
   }
   expect(answers).toMatchObject({

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { reply } from "../../protocol/messages.ts";
-import { probes } from "../../protocol/probes.ts";
+import { probeResults } from "../../protocol/probes.ts";
 import { withRuntime } from "../../vm-agent/actions/docker.ts";
 import { lackingOptions } from "../../vm-agent/actions/nouveau.ts";
 import { parseFingerprints } from "../../vm-agent/actions/repository.ts";
@@ -53,7 +53,7 @@ test.for([
   ["guiLog", outputWith("(EE) "), parseXorgErrors],
   ["loadedModule", outputWith("NVRM version: ", " 550.", "."), parseDriverVersion],
 ])("whatever the tool prints, the %s probe's answer passes its schema", ([name, outputs, parse]) => {
-  holds(outputs, (text) => void probes[name].result.parse(parse(text)));
+  holds(outputs, (text) => void probeResults[name].parse(parse(text)));
 });
 
 test("whatever a build's log holds, its failure passes the schema", () => {

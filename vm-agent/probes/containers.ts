@@ -1,4 +1,5 @@
-import type { ProbeArgs, ProbeResult } from "../../protocol/probes.ts";
+import type { ProbeArgs } from "../../protocol/probe-args.ts";
+import type { ProbeResult } from "../../protocol/probes.ts";
 import { lastLines } from "../server/clip.ts";
 import { exists, listFolder, readText } from "../system/files.ts";
 import { hasTool } from "../system/tools.ts";

@@ -1,4 +1,5 @@
-import type { ProbeArgs, ProbeResult } from "../../protocol/probes.ts";
+import type { ProbeArgs } from "../../protocol/probe-args.ts";
+import type { ProbeResult } from "../../protocol/probes.ts";
 import { clip, lastLines } from "../server/clip.ts";
 import { defaultUser, runAs } from "../system/accounts.ts";
 import { hasTool, SECOND } from "../system/tools.ts";

@@ -1,4 +1,5 @@
-import type { ProbeArgs, ProbeResult } from "../../protocol/probes.ts";
+import type { ProbeArgs } from "../../protocol/probe-args.ts";
+import type { ProbeResult } from "../../protocol/probes.ts";
 import { type Flavour, version } from "../../protocol/values.ts";
 import { readText } from "../system/files.ts";
 import { nextKernel, runningKernel } from "../system/kernels.ts";

@@ -1,5 +1,6 @@
 import type { ZodMiniType } from "zod/mini";
-import { type ProbeArgs, type ProbeName, type ProbeResult, probes } from "../../protocol/probes.ts";
+import { type ProbeArgs, type ProbeName, probeArgs } from "../../protocol/probe-args.ts";
+import type { ProbeResult } from "../../protocol/probes.ts";
 import type { Verb } from "../server/serve.ts";
 import { keyOf, validated } from "../server/validate.ts";
 import { agent } from "./agent.ts";
@@ -30,9 +31,9 @@ const PROBES: Probes = {
   containers,
 };
 
-export const probe: Verb = async (name, args) => ask(keyOf(probes, name), args);
+export const probe: Verb = async (name, args) => ask(keyOf(probeArgs, name), args);
 
 function ask<Name extends ProbeName>(name: Name, args: unknown) {
-  const schema: ZodMiniType = probes[name].args;
+  const schema: ZodMiniType = probeArgs[name];
   return PROBES[name](validated(schema, args) as ProbeArgs<Name>);
 }

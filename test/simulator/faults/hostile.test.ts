@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { frame } from "../../../protocol/framing.ts";
 import { LIMITS } from "../../../protocol/limits.ts";
 import { reply } from "../../../protocol/messages.ts";
-import { probes } from "../../../protocol/probes.ts";
+import { probeResults } from "../../../protocol/probes.ts";
 import { distort } from "../../../simulator/faults/hostile.ts";
 
 const HONEST = { v: 1, id: 1, type: "result", value: { state: "ok", vendor: "NVIDIA", renderer: "RTX" } };
@@ -40,5 +40,5 @@ test.for([
 ])("%s keeps the reply valid, so that its text travels on", async ([fault, poison]) => {
   const [{ value }] = framesIn(await heard(fault));
   expect(value.renderer).toContain(poison);
-  expect(probes.glxinfo.result.safeParse(value).success).toBe(true);
+  expect(probeResults.glxinfo.safeParse(value).success).toBe(true);
 });

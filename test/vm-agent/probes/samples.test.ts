@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { probes } from "../../../protocol/probes.ts";
+import { probeResults } from "../../../protocol/probes.ts";
 import { parseGlxinfo } from "../../../vm-agent/probes/glxinfo.ts";
 import { parseModinfo } from "../../../vm-agent/probes/modinfo.ts";
 import { parseSmi } from "../../../vm-agent/probes/smi.ts";
@@ -9,7 +9,7 @@ import { capture, hasShared, samples } from "../samples.ts";
 describe.skipIf(!hasShared)("real output", () => {
   test.for(samples("smi-xml/"))("$file", ({ text, values }) => {
     expect(parseSmiXml(text)).toMatchObject(values);
-    expect(probes.smi.result.parse(parseSmi(text, 0)).gpus).toHaveLength(values.gpus.length);
+    expect(probeResults.smi.parse(parseSmi(text, 0)).gpus).toHaveLength(values.gpus.length);
   });
 
   test("nvidia-smi's values become numbers and dom0's kind of address", () => {
