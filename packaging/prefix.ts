@@ -39,6 +39,8 @@ export function writeLauncher(prefix: string, name: string, program: string): vo
 # Runs on the Node that came with it, wherever the package lies and through any link.
 self=$(readlink -f -- "$0") || exit
 lib=\${self%/*/*}/lib/qvm-gpu
+# Node keeps what it compiled of this code in the user's own folder, in memory, until logout.
+[ ! -O "\${XDG_RUNTIME_DIR:-}" ] || export NODE_COMPILE_CACHE="$XDG_RUNTIME_DIR/qvm-gpu"
 exec "$lib/node" "$lib/${program}" "$@"
 `;
   write(join(prefix, "bin", name), script, 0o755);

@@ -2,8 +2,8 @@ import type { Finding } from "../causes/finding.ts";
 import { findingsOf } from "../findings-of.ts";
 import type { Outcome } from "./command.ts";
 import { renderFindings } from "./findings.ts";
+import { readInvocation } from "./invocation.ts";
 import { loadCommand } from "./load-command.ts";
-import { parseCommandLine } from "./program.ts";
 
 const JSON_VERSION = 1;
 const BAD_USAGE: Finding["code"][] = ["usage", "config-invalid", "config-missing", "no-such-qube"];
@@ -33,7 +33,7 @@ process.on("uncaughtException", (error) => {
 main().catch(fail);
 
 async function main(): Promise<void> {
-  const invocation = parseCommandLine(args);
+  const invocation = await readInvocation(args);
   if (!invocation) return;
   command = invocation.name;
   const { run } = await loadCommand(invocation.name);

@@ -2,14 +2,8 @@
 import { Command as Commander, CommanderError, InvalidArgumentError } from "commander";
 import { version } from "../../package.json";
 import { failure } from "../causes/finding.ts";
-import type { Flags } from "./command.ts";
-import { COMMANDS, CONFIG_FLAG, type CommandName, type Flag, JSON_FLAG } from "./commands.ts";
-
-export interface Invocation {
-  name: CommandName;
-  operands: string[];
-  flags: Flags;
-}
+import { COMMANDS, CONFIG_FLAG, type Flag, JSON_FLAG } from "./commands.ts";
+import type { Invocation } from "./invocation.ts";
 
 const MOST = 1_000_000;
 

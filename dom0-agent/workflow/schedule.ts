@@ -34,9 +34,13 @@ async function begin(run: Run): Promise<void> {
   const { mode, unattended } = run.settings;
   if (mode === "plan") return;
   const show = run.tell;
-  const log = await openLog(run.result);
+  // A run with nothing to do logs nothing, and is spared loading the logger.
+  let log: ReturnType<typeof openLog> | undefined;
   run.tell = (event) => {
-    if (run.entry.status !== "done" || !run.standing) log(event);
+    if (run.entry.status !== "done" || !run.standing) {
+      log ??= openLog(run.result);
+      void log.then((write) => write(event));
+    }
     show(event);
   };
   if (run.standing) return;
