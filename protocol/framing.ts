@@ -22,6 +22,8 @@ export async function* lines(chunks: AsyncIterable<Buffer>, maxBytes: number): A
   let length = 0;
   for await (const chunk of chunks) {
     for (let start = 0; start < chunk.length; ) {
+      // A flood of empty lines is passed over without a search for each.
+      while (length === 0 && chunk[start] === NEWLINE) start++;
       const newline = chunk.indexOf(NEWLINE, start);
       const end = newline === -1 ? chunk.length : newline;
       length += end - start;
