@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const MINUTE = 60_000;
@@ -5,6 +6,7 @@ const MINUTE = 60_000;
 export default defineConfig({
   test: {
     maxWorkers: "100%",
+    maxConcurrency: availableParallelism() + 1,
     projects: [
       {
         test: {

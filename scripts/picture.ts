@@ -18,10 +18,19 @@ const LOOKS: Record<string, string> = {
 const ENDED = "the demo has ended";
 
 const folder = mkdtempSync(join(tmpdir(), "qvm-gpu-picture-"));
-const tmux = (...args: string[]) => execFileSync("tmux", ["-u", "-S", join(folder, "tmux"), ...args], { encoding: "utf8" });
+const tmux = (...args: string[]) =>
+  execFileSync("tmux", ["-u", "-S", join(folder, "tmux"), ...args], { encoding: "utf8" });
 
 try {
-  tmux("new-session", "-d", "-x", `${COLUMNS}`, "-y", "40", `NO_COLOR= npm run --silent demo; echo ${ENDED}; sleep 600`);
+  tmux(
+    "new-session",
+    "-d",
+    "-x",
+    `${COLUMNS}`,
+    "-y",
+    "40",
+    `NO_COLOR= npm run --silent demo; echo ${ENDED}; sleep 600`,
+  );
   const { during, after } = await watch();
   const rows = (screen: string) => screen.trimEnd().split("\n");
   const progress = rows(during).slice(-2);
@@ -48,7 +57,10 @@ async function watch(): Promise<{ during: string; after: string }> {
 
 function svg(lines: string[]): string {
   const [width, height] = [COLUMNS * CELL.width + 2 * MARGIN, lines.length * CELL.height + 2 * MARGIN];
-  const texts = lines.map((line, row) => `<text x="${MARGIN}" y="${MARGIN + (row + 0.75) * CELL.height}" xml:space="preserve">${spans(line)}</text>`);
+  const texts = lines.map(
+    (line, row) =>
+      `<text x="${MARGIN}" y="${MARGIN + (row + 0.75) * CELL.height}" xml:space="preserve">${spans(line)}</text>`,
+  );
   return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" width="${width}" font-family="monospace" font-size="14" fill="#e6edf3">
 <title>qvm-gpu apply on the simulator</title>
 <rect width="100%" height="100%" rx="8" fill="#161b22"/>

@@ -6,11 +6,24 @@ import { COMMANDS, CONFIG_FLAG, JSON_FLAG } from "../dom0-agent/cli/commands.ts"
 import { parseConfig } from "../dom0-agent/config/load.ts";
 import { scripts } from "../package.json";
 
-const pages = ["README.md", "SECURITY.md", ...readdirSync("docs").flatMap((file) => (file.endsWith(".md") ? `docs/${file}` : []))];
+const pages = [
+  "README.md",
+  "SECURITY.md",
+  ...readdirSync("docs").flatMap((file) => (file.endsWith(".md") ? `docs/${file}` : [])),
+];
 const read = (page) => readFileSync(page, "utf8");
 const all = (text, pattern) => [...text.matchAll(pattern)].map(([, match]) => match);
-const code = (page) => all(read(page), /```sh\n([^`]*)```/g).concat(all(read(page), /(?<!`)`([^`\n]+)`/g)).join("\n");
-const anchors = (page) => all(read(page), /^#+ (.*)$/gm).map((title) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+const code = (page) =>
+  all(read(page), /```sh\n([^`]*)```/g)
+    .concat(all(read(page), /(?<!`)`([^`\n]+)`/g))
+    .join("\n");
+const anchors = (page) =>
+  all(read(page), /^#+ (.*)$/gm).map((title) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
 
 test.each(pages)("%s links to what is there", (page) => {
   const broken = all(read(page), /\]\((?!https?:)([^)]+)\)/g).filter((link) => {
@@ -18,7 +31,10 @@ test.each(pages)("%s links to what is there", (page) => {
     const target = file ? join(dirname(page), file) : page;
     return !existsSync(target) || (anchor && !anchors(target).includes(anchor));
   });
-  const paths = all(code(page), /^((?:dom0-agent|vm-agent|protocol|rpc-policy|simulator|scripts|bench|fleet|test)\/[\w./-]*)$/gm);
+  const paths = all(
+    code(page),
+    /^((?:dom0-agent|vm-agent|protocol|rpc-policy|simulator|scripts|bench|fleet|test)\/[\w./-]*)$/gm,
+  );
   expect([...broken, ...paths.filter((path) => !existsSync(path))]).toEqual([]);
 });
 

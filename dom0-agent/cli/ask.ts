@@ -15,7 +15,7 @@ export function ask(question: string): Promise<string> {
   return new Promise((resolve, reject) => {
     const unanswered = () => {
       process.stderr.write("\n");
-      reject(failure("needs-consent", { message: "The question was not answered.", fix: "Run the command again." }));
+      reject(failure("interrupted", { message: "The question was not answered.", fix: "Run the command again." }));
     };
     terminal.once("close", unanswered).question(prompt, (answer) => {
       terminal.off("close", unanswered).close();

@@ -10,17 +10,16 @@ import { paint } from "./style.ts";
 export async function eachQube(
   command: string,
   choose: (existing: string[]) => string[],
-  act: (qube: string) => Promise<Done>,
+  act: (qube: string, done: Done) => Promise<void>,
 ): Promise<Outcome> {
   const names = choose((await listQubes()).map(({ name }) => name));
   const qubes: (Done & { name: string; ok: boolean })[] = [];
   await withLock(command, async () => {
     for (const name of names) {
-      try {
-        qubes.push({ name, ok: true, ...(await act(name)) });
-      } catch (error) {
-        qubes.push({ name, ok: false, changes: [], findings: findingsOf(error) });
-      }
+      const done: Done = { changes: [], findings: [] };
+      const errors = await act(name, done).then(() => [], findingsOf);
+      qubes.push({ name, ok: errors.length === 0, changes: done.changes, findings: [...errors, ...done.findings] });
+      if (errors[0]?.code === "interrupted") break;
     }
   });
   const blocks = qubes.map(({ name, ok, changes, findings }) => {

@@ -1,5 +1,5 @@
 import type { Finding } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf, hasCause } from "../findings-of.ts";
 import type { Outcome } from "./command.ts";
 import { renderFindings } from "./findings.ts";
 import { readInvocation } from "./invocation.ts";
@@ -43,7 +43,7 @@ async function main(): Promise<void> {
 function fail(error: unknown): void {
   const findings = findingsOf(error);
   const isBadUsage = findings.some(({ code }) => BAD_USAGE.includes(code));
-  const exitCode = command === "health" ? 3 : isBadUsage ? 2 : 1;
+  const exitCode = command === "health" ? 3 : isBadUsage ? 2 : hasCause(error, "interrupted") ? 130 : 1;
   print(
     { exitCode, json: { ...EMPTY_JSON[command], findings }, text: renderFindings(findings, process.stderr) },
     process.stderr,

@@ -26,7 +26,7 @@ export function renderPlan(results: Result[]): string {
     return block(result, state, [...reason, ...lines, ...unchecked]);
   });
   const hint = results.some(({ ok, changed }) => ok && changed)
-    ? ["Nothing has changed. Make these changes with: qvm-gpu apply"]
+    ? ["Nothing has changed. To make these changes, type apply in place of plan."]
     : [];
   return [...blocks, ...hint].join("\n\n") || "Nothing to do.";
 }

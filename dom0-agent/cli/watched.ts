@@ -1,5 +1,6 @@
 /** What apply and resume share: the lock, the display, the questions and Ctrl-C. */
 import { constants } from "node:os";
+import { hasCause } from "../findings-of.ts";
 import { withLock } from "../journal/lock.ts";
 import type { Result } from "../workflow/result.ts";
 import type { Settings } from "../workflow/run.ts";
@@ -18,26 +19,36 @@ export async function watched(
   const display = openDisplay(flags.json ? process.stderr : process.stdout, flags.showOutput === true);
   const stop = new AbortController();
   let exitCode: number | undefined;
+  const stopFor = (signal: (typeof SIGNALS)[number]) => {
+    exitCode = 128 + constants.signals[signal];
+    stop.abort(signal);
+  };
   for (const signal of SIGNALS) {
     process.on(signal, () => {
       // Leaving at any point is as safe as a crash.
       if (exitCode) process.exit(exitCode);
-      exitCode = 128 + constants.signals[signal];
       display.say('Stopping at a safe point. Ctrl-C again leaves at once. Either way, "qvm-gpu resume" goes on.');
-      stop.abort(signal);
+      stopFor(signal);
     });
   }
   const settings: Settings = {
     ...settingsOf(flags),
     mode: "apply",
     stop: stop.signal,
-    consent: (statement) => display.pause(() => requireConsent(statement, flags)),
+    consent: (statement) =>
+      display
+        .pause(() => requireConsent(statement, flags))
+        .catch((error) => {
+          // While a question is open, Ctrl-C comes as a key and not as a signal.
+          if (hasCause(error, "interrupted")) stopFor("SIGINT");
+          throw error;
+        }),
     show: display.show,
   };
   try {
     const results = await withLock(command, () => work(settings));
     const outcome = resultsOutcome(results, renderResults(results));
-    return { ...outcome, exitCode: outcome.exitCode && (exitCode ?? outcome.exitCode) };
+    return exitCode && outcome.exitCode !== 0 ? { ...outcome, exitCode } : outcome;
   } finally {
     display.close();
   }

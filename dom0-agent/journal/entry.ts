@@ -1,5 +1,6 @@
 /** One qube's page of the journal: only what looking at the qube cannot tell. docs/recovery.md describes it. */
 import * as z from "zod/mini";
+import type { Finding } from "../causes/finding.ts";
 import { type Spec, spec } from "../config/spec.ts";
 
 export const JOURNAL_VERSION = 1;
@@ -24,8 +25,11 @@ const summary = z.strictObject({
 export const entry = z.strictObject({
   version: z.literal(JOURNAL_VERSION),
   spec,
+  /** Of its app qubes, whose wishes go into a template. */
+  appSpecs: z.array(spec),
+  skipDom0: z.boolean(),
   origin: z.enum(["made", "adopted"]),
-  /** Null between our call to create the qube and reading its UUID. */
+  /** Null until we have created the qube and read its UUID. */
   uuid: z.nullable(z.string()),
   /** False while a qube that we made is still being copied from its source. */
   filled: z.boolean(),
@@ -89,6 +93,8 @@ export function newEntry(asked: Spec, origin: Entry["origin"], uuid: string | nu
   return {
     version: JOURNAL_VERSION,
     spec: asked,
+    appSpecs: [],
+    skipDom0: false,
     origin,
     uuid,
     filled: origin === "adopted",
@@ -109,6 +115,10 @@ export function newEntry(asked: Spec, origin: Entry["origin"], uuid: string | nu
     before: { prefs: {}, features: {}, devices: {}, root: null },
     verified: null,
   };
+}
+
+export function problemOf([root]: Finding[]): Entry["problem"] {
+  return root ? { code: root.code, message: root.message, fix: root.fix } : null;
 }
 
 export const isUnfinished = ({ status }: Entry) => status !== "done" && status !== "rolled-back";

@@ -1,4 +1,4 @@
-/** Changes a qube's PCI assignments. We take away only what the config lists, or what we gave. */
+/** Changes a qube's PCI assignments. For good, we take away only what the config lists or what we gave. */
 import { type Assignment, assign, assignments, unassign } from "../qubes/pci.ts";
 import type { Hardware } from "./hardware.ts";
 import type { Changes } from "./phase.ts";
@@ -18,11 +18,11 @@ export async function assignedTo(run: Run): Promise<Assignment[]> {
 
 /** What it takes for the qube to have the listed devices, or with `given` false, none of them. */
 export async function movesFor(run: Run, given: boolean): Promise<Move[]> {
-  if (run.settings.skipDom0) return [];
   const present = await assignedTo(run);
-  const wanted = new Map<string, Assignment | null>(Object.entries(run.entry.before.devices));
+  const { skipDom0, before } = run.entry;
+  const wanted = new Map<string, Assignment | null>(skipDom0 ? [] : Object.entries(before.devices));
   for (const one of run.entry.setAside) if (!wanted.has(one.address)) wanted.set(one.address, one);
-  for (const device of run.hardware.listed) {
+  for (const device of skipDom0 ? [] : run.hardware.listed) {
     const old = [...present, ...run.entry.setAside].find(({ address }) => address === device.address);
     wanted.set(device.address, given ? asListed(device, old) : null);
   }
@@ -45,13 +45,14 @@ export async function* giveDevices(run: Run, given: boolean): Changes {
   if (run.entry.setAside.length > 0) record(run, { setAside: [] });
   for (const address of Object.keys(run.entry.before.devices)) {
     const isListed = run.hardware.listed.some((device) => device.address === address);
-    if (!isListed && !run.settings.skipDom0) forgetBefore(run, "devices", address);
+    if (!isListed && !run.entry.skipDom0) forgetBefore(run, "devices", address);
   }
   if (moves.length > 0) yield* prefChanges(run);
 }
 
 /** Lets the qube start while another holds its devices. `giveDevices` puts them back. */
 export async function* setDevicesAside(run: Run): Changes {
+  if (run.entry.skipDom0) return;
   for (const from of await assignedTo(run)) {
     const remember = () => record(run, { setAside: [...run.entry.setAside, from] });
     yield* moveDevice(run, { address: from.address, from, to: null }, true, remember);

@@ -27,12 +27,15 @@ export async function setCheckpoint(run: Run): Promise<void> {
   });
   if (!isAdopted) return;
   if (revisionsToKeep >= 0 && (await guardCheckpoint(run))) return;
-  const message = `The pool of ${run.name} cannot keep enough revisions, so rollback may not be able to put its root back.`;
+  const message = noRollbackStatement(run.name);
   save(run, null);
-  await agree(run, "no-rollback", message);
+  await agree(run, "noRollback", message);
   save(run, { revisionsToKeep: null, olderRevisions, revision: null });
   warn(run, finding("not-recoverable", { qube: run.name, message }));
 }
+
+export const noRollbackStatement = (qube: string) =>
+  `Qubes cannot keep enough revisions of the root of ${qube}, so rollback may not be able to put it back.`;
 
 /** Makes room for one more stop. False when the pool refuses. */
 export async function guardCheckpoint(run: Run): Promise<boolean> {

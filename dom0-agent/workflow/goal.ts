@@ -30,8 +30,13 @@ export async function* goal<Name extends GoalName>(
 
 /** A plan that cannot look inside expects what held at the last verification. */
 export async function holds<Name extends GoalName>(run: Run, name: Name, args: GoalArgs<Name>, atFirst = false) {
-  const key = digest([name, args]);
+  const key = goalKey(name, args);
   run.goals.add(key);
   if (run.guest) return run.guest.holds(name, args);
   return run.entry.verified?.goals.includes(key) ?? atFirst;
 }
+
+export const goalKey = <Name extends GoalName>(name: Name, args: GoalArgs<Name>) => digest([name, args]);
+
+/** The UUID, so that a qube is upgraded once, and a clone of it once more. */
+export const upgradeToken = ({ entry }: Run) => ({ token: entry.uuid ?? "new" });

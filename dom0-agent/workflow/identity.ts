@@ -4,7 +4,7 @@ import type { Spec } from "../config/spec.ts";
 import { type Entry, isUnfinished, newEntry } from "../journal/entry.ts";
 import { readEntry } from "../journal/journal.ts";
 import { isBlank } from "../qubes/clone.ts";
-import type { Qube } from "../qubes/list.ts";
+import { listQubes, type Qube } from "../qubes/list.ts";
 import { type Prefs, readPrefs } from "../qubes/prefs.ts";
 import { unlessHidden } from "./targets.ts";
 
@@ -16,7 +16,7 @@ export async function openingEntry(spec: Spec, qube: Qube | undefined, isResumed
   const { name, source } = spec;
   const stored = readEntry(name);
   if (!qube) {
-    if (source) return { ...newEntry(spec, "made", null), unattendedTries: stored?.unattendedTries ?? 0 };
+    if (source) return { ...newEntry(spec, "made", null), ...(isResumed && stored) };
     const fix = unlessHidden('Correct the name, or give it a "source" in the config to have it made.');
     throw failure("source-missing", {
       message: `There is no qube ${name} to adopt, and no source to make it from.`,
@@ -24,16 +24,30 @@ export async function openingEntry(spec: Spec, qube: Qube | undefined, isResumed
     });
   }
   const prefs = await readPrefs(name);
-  const uuid = prefs.uuid?.value ?? null;
-  if (stored && (stored.uuid === uuid || (await wasJustCreated(stored, qube)))) {
-    return { ...stored, ...continuity(stored, qube, prefs), spec, uuid };
-  }
+  const present = stored && (await asOfNow(stored, qube, prefs));
+  if (present) return { ...present, spec };
   if (source || (isResumed && stored)) throw failure("name-taken", { qube: name });
-  return { ...newEntry(spec, "adopted", uuid), foundRunning: qube.running };
+  return { ...newEntry(spec, "adopted", prefs.uuid?.value ?? null), foundRunning: qube.running };
+}
+
+/** The journal's entry and its qube, which is undefined if that is gone or another has taken its name. */
+export async function journalled(name: string): Promise<{ entry: Entry; qube: Qube | undefined }> {
+  const entry = readEntry(name);
+  if (!entry) throw failure("not-managed", { qube: name });
+  const qube = (await listQubes()).find((one) => one.name === name);
+  const present = qube && (await asOfNow(entry, qube, await readPrefs(name)));
+  return present ? { entry: present, qube } : { entry, qube: undefined };
+}
+
+/** Undefined if the entry is about another qube. */
+async function asOfNow(stored: Entry, qube: Qube, prefs: Prefs): Promise<Entry | undefined> {
+  const uuid = prefs.uuid?.value ?? null;
+  if (stored.uuid !== uuid && !(await wasJustCreated(stored, qube))) return undefined;
+  return { ...stored, ...continuity(stored, qube, prefs), uuid };
 }
 
 /** We died between creating a qube and writing down its UUID. */
-export async function wasJustCreated({ uuid, spec }: Entry, qube: Qube): Promise<boolean> {
+async function wasJustCreated({ uuid, spec }: Entry, qube: Qube): Promise<boolean> {
   if (uuid !== null || !spec.source || qube.running) return false;
   return isBlank({ name: spec.name, class: spec.class ?? "template", source: spec.source });
 }

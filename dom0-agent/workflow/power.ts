@@ -1,5 +1,6 @@
 /** Boots and halts the qube of a run, with the journal one step ahead. */
 import { failure, finding } from "../causes/finding.ts";
+import { isRunning } from "../qubes/list.ts";
 import { assignments, findHolders } from "../qubes/pci.ts";
 import { stopQube } from "../qubes/power.ts";
 import { guardCheckpoint, pinCheckpoint } from "./checkpoint.ts";
@@ -18,6 +19,7 @@ export async function* boot(run: Run, what: string): Changes {
     async make() {
       if (run.running) await stop(run);
       await takeTurn(run);
+      if (await noticeUsersStart(run)) return;
       await guardCheckpoint(run);
       record(run, { power: "starting", rebootOwed: null });
       await startExplained(run.name);
@@ -38,6 +40,14 @@ export async function* halt(run: Run): Changes {
   run.running = false;
 }
 
+/** The user may start the qube while it waits for its turn. That boot is theirs. */
+export async function noticeUsersStart(run: Run): Promise<boolean> {
+  if (run.running || !run.entry.filled || !(await isRunning(run.name))) return false;
+  run.running = true;
+  record(run, { foundRunning: true });
+  return true;
+}
+
 export function hangUp(run: Run): void {
   run.guest?.abandon();
   run.guest = undefined;
@@ -45,6 +55,7 @@ export function hangUp(run: Run): void {
 
 async function stop(run: Run): Promise<void> {
   hangUp(run);
+  await guardCheckpoint(run);
   record(run, { power: "stopping" });
   // A qube that the user was working in may hold what is not saved.
   if ((await stopQube(run.name, { mayKill: !run.entry.foundRunning })) === "killed") {

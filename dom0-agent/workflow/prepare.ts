@@ -14,7 +14,12 @@ type Given = Pick<Run, "after" | "turns" | "settings" | "result" | "tell">;
 export async function prepare(spec: Spec, world: World, given: Given): Promise<Run> {
   const { name } = spec;
   const qube = world.qubes.get(name);
-  const entry = await openingEntry(spec, qube, given.settings.resuming === true);
+  const { resuming = false, skipDom0 = false } = given.settings;
+  const opening = await openingEntry(spec, qube, resuming);
+  const apps = resuming
+    ? opening.appSpecs
+    : [...world.specs.values()].filter((app) => world.templates.get(app.name) === name);
+  const entry = resuming ? opening : { ...opening, appSpecs: apps, skipDom0 };
   const kind = qube?.class ?? spec.class ?? "template";
   if (kind === "other")
     throw failure("wrong-class", {
@@ -28,10 +33,10 @@ export async function prepare(spec: Spec, world: World, given: Given): Promise<R
   }
   const view = entry.filled ? name : (given.after?.view ?? requireSource(spec, world));
 
-  const apps = [...world.specs.values()].filter((app) => world.templates.get(app.name) === name);
   const ofApps = await Promise.all(apps.map((app) => addressesOf(app, world)));
   const assigned = entry.filled ? [...(await assignments(name)), ...entry.setAside] : [];
   const others = assigned.filter(({ address }) => entry.before.devices[address] !== null);
+  const hardware = resolveHardware(spec, { ...world, others, ofApps: ofApps.flat() });
   return {
     ...given,
     name,
@@ -42,7 +47,8 @@ export async function prepare(spec: Spec, world: World, given: Given): Promise<R
     view,
     plannedPrefs: {},
     plannedDevices: undefined,
-    hardware: resolveHardware(spec, { ...world, others, ofApps: ofApps.flat() }),
+    hardware,
+    gpusToVerify: hardware.gpuCount,
     hasLent: false,
     distribution: undefined,
     driver: undefined,
@@ -79,6 +85,7 @@ function withWishesOf(template: Spec, app: Spec): Spec {
     extraPackages: [...new Set([...template.extraPackages, ...app.extraPackages])],
     driver: template.driver === "auto" ? app.driver : template.driver,
     cuda: template.cuda ?? app.cuda,
+    upgrade: template.upgrade ?? (app.upgrade || undefined),
     nvidiaRepo: template.nvidiaRepo || app.nvidiaRepo,
     prime: template.prime || app.prime,
     zeroSwap: template.zeroSwap || app.zeroSwap,

@@ -1,13 +1,14 @@
 /** Takes one qube through the phases. */
 import { failure } from "../causes/finding.ts";
 import { findingsOf } from "../findings-of.ts";
+import { problemOf } from "../journal/entry.ts";
 import { markUnhealthy } from "../journal/journal.ts";
 import { isRunning } from "../qubes/list.ts";
 import { agreeToRestart } from "./consent.ts";
 import type { Change, Changes } from "./phase.ts";
 import { leaveAsFound } from "./phases/finish.ts";
 import { PHASES } from "./phases.ts";
-import { hangUp } from "./power.ts";
+import { hangUp, noticeUsersStart } from "./power.ts";
 import { type Run, record } from "./run.ts";
 
 export async function provision(run: Run): Promise<void> {
@@ -16,6 +17,7 @@ export async function provision(run: Run): Promise<void> {
   const onStop = () => run.guest?.abandon(failure("interrupted"));
   stop.addEventListener("abort", onStop);
   try {
+    if (!run.standing) await noticeUsersStart(run);
     for (const [phase, applies] of PHASES) {
       const { name, isRare } = phase;
       const { phases } = run.result;
@@ -36,23 +38,26 @@ export async function giveUp(run: Run, error: unknown): Promise<void> {
   const { stop, mode } = run.settings;
   const findings = findingsOf(stop.aborted ? failure("interrupted") : error);
   run.result.findings.unshift(...findings);
-  const [problem] = findings;
-  if (mode === "plan" || !problem) return;
-  const { code, message, fix } = problem;
+  const problem = problemOf(findings);
+  // A verified qube that we have not touched is still verified.
+  if (mode === "plan" || !problem || run.entry.status === "done") return;
+  const { code, fix } = problem;
   const { phase } = run.entry;
   try {
     // After any signal but Ctrl-C the work stays open, as after a crash, and the daemon takes it up.
     if (stop.aborted) return stop.reason === "SIGINT" ? record(run, { status: "interrupted" }) : undefined;
-    if (run.class === "app" && phase === "verify" && run.after) markUnhealthy(run.after.name);
+    if (run.class === "app" && run.after && fix.includes(`qvm-gpu apply ${run.after.name}`))
+      markUnhealthy(run.after.name);
     if (run.entry.filled && code !== "shutdown-timeout" && code !== "qubesd-down") {
       run.running = await isRunning(run.name);
+      if (!run.running) record(run, { power: null });
       await runPhase(run, "finish", leaveAsFound(run)).catch((also) => run.result.findings.push(...findingsOf(also)));
     }
   } catch {
     // What stopped the run often stops the tidying too. The first cause is the one to report.
   }
   try {
-    record(run, { status: code === "pci-in-use" ? "waiting" : "failed", phase, problem: { code, message, fix } });
+    record(run, { status: code === "pci-in-use" ? "waiting" : "failed", phase, problem });
   } catch {
     // The journal still says "working", which resume takes up just the same.
   }

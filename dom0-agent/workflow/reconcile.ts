@@ -1,7 +1,7 @@
-/** plan, apply and resume: every qube passes preflight, and every question is asked, before any is changed. */
+/** plan, apply and resume: every qube passes preflight, and what can be foreseen is asked, before any is changed. */
 import { failure } from "../causes/finding.ts";
 import { plainSpec } from "../config/spec.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf, hasCause } from "../findings-of.ts";
 import { announce } from "./announce.ts";
 import { inOrder } from "./order.ts";
 import { preflight } from "./phases/preflight.ts";
@@ -18,7 +18,7 @@ export async function reconcile(names: string[], world: World, settings: Setting
   const results = new Map([...order.keys()].map((name) => [name, newResult(name)]));
   const runs = new Map<string, Run>();
 
-  /** Takes each qube that is still in the running through `step`, and drops those that fail or have become needless. */
+  /** Takes each qube that is still in the running through `step`. */
   async function sift(step: (name: string, result: Result, after: Run | undefined) => Promise<unknown>) {
     for (const [name, result] of results) {
       if (result.findings.some(({ severity }) => severity === "critical")) continue;
@@ -28,10 +28,16 @@ export async function reconcile(names: string[], world: World, settings: Setting
           throw failure("dependency-failed", { message: `${name} needs ${first}, which was refused.` });
         await step(name, result, first ? runs.get(first) : undefined);
       } catch (error) {
+        if (hasCause(error, "interrupted")) throw error;
         result.findings = findingsOf(error);
         runs.delete(name);
       }
     }
+    dropUnneeded();
+  }
+
+  /** A template that was drawn in by an app qube is left alone once that qube is out. */
+  function dropUnneeded() {
     for (const run of [...runs.values()].reverse()) {
       run.isAwaited = [...runs.values()].some(({ after }) => after === run);
       if (run.isAwaited || names.includes(run.name)) continue;

@@ -13,6 +13,6 @@ export async function* restart(run: Run, what: string): Changes {
 
 export async function* restartIfOwed(run: Run): Changes {
   // With no GPU to verify and no step to follow, the shutdown at the end will do.
-  const nothingFollows = run.hardware.gpuCount === 0 && run.spec.steps.length === 0 && !run.entry.foundRunning;
+  const nothingFollows = run.gpusToVerify === 0 && run.spec.steps.length === 0 && !run.entry.foundRunning;
   if (run.entry.rebootOwed && !nothingFollows) yield* restart(run, "restart");
 }

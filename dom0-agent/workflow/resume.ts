@@ -1,11 +1,12 @@
 /** Finishes what the journal says is unfinished. It needs no config: the journal holds the specs. */
 import { failure, finding } from "../causes/finding.ts";
 import { findingsOf } from "../findings-of.ts";
-import { type Entry, isUnfinished } from "../journal/entry.ts";
+import { type Entry, isUnfinished, problemOf } from "../journal/entry.ts";
 import { readEntry, writeEntry } from "../journal/journal.ts";
 import { withLock } from "../journal/lock.ts";
+import { listQubes } from "../qubes/list.ts";
 import { reconcile } from "./reconcile.ts";
-import { newResult, type Result } from "./result.ts";
+import { type Done, newResult, type Result } from "./result.ts";
 import { rollback } from "./rollback.ts";
 import type { Settings } from "./run.ts";
 import { readableEntries, readWorld } from "./world.ts";
@@ -18,10 +19,13 @@ const CUT_OFF = ["guest-died", "qubesd-down"];
 export async function resume(names: string[], settings: Settings): Promise<Result[]> {
   const results: Result[] = [];
   const open: Entry[] = [];
+  const existing = (await listQubes()).map(({ name }) => name);
   for (const name of names) {
     try {
       const entry = readEntry(name);
-      if (entry?.status === "rolling-back") results.push(await finishRollback(name));
+      // The user has deleted it.
+      if (entry?.uuid && !existing.includes(name)) continue;
+      if (entry?.status === "rolling-back") results.push(await finishRollback(name, settings));
       else if (entry && isUnfinished(entry)) open.push(entry);
     } catch (error) {
       results.push({ ...newResult(name), findings: findingsOf(error) });
@@ -52,7 +56,7 @@ export async function resumeUnattended(stop: AbortSignal): Promise<Result[]> {
       }
       const gaveUp = finding("resume-gave-up", { qube: name });
       writeEntry(
-        { ...entry, status: "failed", problem: { code: gaveUp.code, message: gaveUp.message, fix: gaveUp.fix } },
+        { ...entry, status: entry.status === "working" ? "failed" : entry.status, problem: problemOf([gaveUp]) },
         entry.updatedAt,
       );
       givenUp.push({ ...newResult(name), findings: [gaveUp] });
@@ -66,12 +70,19 @@ export async function resumeUnattended(stop: AbortSignal): Promise<Result[]> {
 
 /** Work that the user stopped, or that failed for a reason that a boot does not mend, is the user's to resume. */
 function wasCutOff({ status, problem }: Entry): boolean {
-  return (
-    status === "working" || status === "rolling-back" || (status === "failed" && CUT_OFF.includes(problem?.code ?? ""))
-  );
+  return problem ? CUT_OFF.includes(problem.code) : status === "working" || status === "rolling-back";
 }
 
-async function finishRollback(name: string): Promise<Result> {
-  const { changes, findings } = await rollback(name, async () => {});
-  return { ...newResult(name), ok: true, changed: true, phases: [{ name: "rollback", changes }], findings };
+async function finishRollback(name: string, { consent }: Settings): Promise<Result> {
+  const done: Done = { changes: [], findings: [] };
+  const errors = await rollback(name, done, consent).then(() => [], findingsOf);
+  const { changes, findings } = done;
+  const phases = [{ name: "rollback", changes }];
+  return {
+    ...newResult(name),
+    ok: errors.length === 0,
+    changed: changes.length > 0,
+    phases,
+    findings: [...errors, ...findings],
+  };
 }

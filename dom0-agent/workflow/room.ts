@@ -29,7 +29,7 @@ export async function* makeRoom(run: Run): Changes {
   const byHand = lacking(
     `Free some space in it, set "cuda: runtime", or grow it: qvm-volume extend ${run.name}:root ${enough / GIB}GiB`,
   );
-  if (run.entry.origin !== "made" || run.settings.skipDom0) throw byHand;
+  if (run.entry.origin !== "made" || run.entry.skipDom0) throw byHand;
 
   const target = run.entry.rootGrownTo ?? enough;
   if (size < target) {

@@ -55,6 +55,8 @@ export interface Run {
   plannedPrefs: Prefs;
   plannedDevices: Assignment[] | undefined;
   hardware: Hardware;
+  /** 0 when it is checked only as far as modinfo. */
+  gpusToVerify: number;
   /** The devices were given for this run. With keep_devices off, taking them back then changes nothing. */
   hasLent: boolean;
   /** Both are undefined until the guest tells, when its features do not. */

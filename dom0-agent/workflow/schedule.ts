@@ -46,7 +46,7 @@ async function begin(run: Run): Promise<void> {
   if (run.standing) return;
   record(run, { status: "working", problem: null, unattendedTries: unattended ? run.entry.unattendedTries : 0 });
   // An earlier run's shutdown may be under way, or its boot may hold the GPU that the template needs first.
-  const isInTheWay = run.after && !run.after.standing && !run.entry.foundRunning;
+  const isInTheWay = run.after && !run.entry.foundRunning;
   if (run.entry.power === "stopping" || isInTheWay) await runPhase(run, "start", halt(run));
 }
 
@@ -67,7 +67,7 @@ async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
   const waiting = (what: string) => run.tell({ type: "waiting", what });
   if (after && !after.standing) waiting(after.name);
   await first;
-  // A source's own boot may have changed since preflight what an app qube runs on.
+  // Since preflight, the template may have turned out to need a boot.
   if (after && run.class === "app" && !after.standing) run.standing = false;
   if (after && !run.entry.filled) run.view = after.view;
   if (!run.standing) await run.turns.admit(run.name, waiting);

@@ -3,18 +3,21 @@ import { agentIdentity } from "../guest/payload.ts";
 import { isMarkedUnhealthy } from "../journal/journal.ts";
 import { readVolume, rootRevisions } from "../qubes/volumes.ts";
 import { digest } from "./digest.ts";
+import { goalKey, upgradeToken } from "./goal.ts";
 import type { Run } from "./run.ts";
 
 export async function isStanding(run: Run): Promise<boolean> {
   const { verified, status } = run.entry;
   if (!verified || status !== "done" || run.running || run.settings.verify || isMarkedUnhealthy(run.name)) return false;
+  if (run.spec.upgrade && run.class !== "app" && !verified.goals.includes(goalKey("upgraded", upgradeToken(run))))
+    return false;
   if (run.class === "app" && !run.after?.standing) return false;
   return verified.asked === (await askedDigest(run)) && verified.root === (await rootState(run));
 }
 
 /** All that a boot could verify. A label or a menu needs none. */
 export async function askedDigest({ spec, appsWantDesktop, hardware }: Run): Promise<string> {
-  const { label: _label, menuItems: _menu, source: _source, class: _class, ...asked } = spec;
+  const { label: _label, menuItems: _menu, source: _source, class: _class, upgrade: _upgrade, ...asked } = spec;
   return digest([asked, appsWantDesktop, hardware.gpuIds, await agentIdentity()]);
 }
 

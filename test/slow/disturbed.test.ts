@@ -21,10 +21,10 @@ beforeAll(async () => {
 const endsAsUndisturbed = async (sim) => expect(lastingState(await sim.state())).toEqual(expected);
 
 /** Starts apply, and returns once it has printed these words. */
-async function applyUntil(sim, words) {
+async function applyUntil(sim, words, config = qubes, flags = "") {
   const pidFile = join(sim.folder, "pid");
-  const script = 'echo $$ > "$0"; exec qvm-gpu apply -c "$1"';
-  const child = sim.start(["sh", "-c", script, pidFile, sim.config({ qubes })]);
+  const script = 'echo $$ > "$0"; exec qvm-gpu apply -c "$1" $2';
+  const child = sim.start(["sh", "-c", script, pidFile, sim.config({ qubes: config }), flags]);
   let printed = "";
   await new Promise((resolve, reject) => {
     child.stdout.on("data", (chunk) => {
@@ -172,4 +172,45 @@ test("an option that weakens isolation is offered, and set only when the config 
   expect((await sim.state()).qubes.gpu.devices["01:00.0"]).toEqual({ "no-strict-reset": "True" });
   await succeeds(sim, ["apply"], withOption(false));
   expect((await sim.state()).qubes.gpu.devices["01:00.0"]).toEqual({});
+});
+
+test("a qube that the user starts while it waits for its turn is left running", async () => {
+  const sim = createSim({ ...PACED, qubes: [{ name: "mine", template: "debian-13-xfce", class: "standalone" }] });
+  const host = await sim.hold();
+  const { ended } = await applyUntil(
+    sim,
+    /mine: .*waiting for a free slot/,
+    { ...qubes, mine: {} },
+    "--yes --max-concurrency 1",
+  );
+  await host.admin("vm.Start", "mine");
+  expect((await ended()).exitCode).toBe(0);
+  expect((await host.state()).qubes.mine.power).toBe("Running");
+});
+
+test("resume keeps to --skip-dom0, and does not bring back a qube that the user deleted", async () => {
+  const sim = createSim({ qubes: [{ name: "mine", template: "debian-13-xfce", class: "standalone" }] });
+  const host = await sim.hold();
+  const { prefs } = (await host.state()).qubes.mine;
+  await sim.qvmGpu(["apply", "mine", "--skip-dom0", "--yes"], { flags: ["--kill-at", "2:before"] });
+  await command(sim, ["apply"], qubes, ["--kill-at", "3:before"]);
+  await host.admin("vm.Remove", "gpu");
+  expect((await succeeds(sim, ["resume"])).qubes).toMatchObject([{ name: "mine", changed: true }]);
+  expect((await host.state()).qubes.mine.prefs).toEqual(prefs);
+});
+
+test("the user's running qube is not halted for a boot that the GPU's holder would stop", async () => {
+  const sim = createSim();
+  const host = await sim.hold();
+  const config = {
+    base: { source: "debian-13-xfce", cuda: "runtime" },
+    hog: { source: "base", class: "app", devices: DEBIAN.devices },
+    work: { source: "base", class: "app" },
+  };
+  await succeeds(sim, ["apply"], config);
+  for (const qube of ["hog", "work"]) await host.admin("vm.Start", qube);
+  Object.assign(config.work, { vcpus: 3, devices: DEBIAN.devices });
+  expect(codesOf((await succeeds(sim, ["plan", "work"], config)).of("work"))).toEqual(["needs-consent", "pci-in-use"]);
+  expect(codesOf((await command(sim, ["apply", "work", "--yes"], config)).of("work"))).toEqual(["pci-in-use"]);
+  expect((await host.state()).qubes.work).toMatchObject({ power: "Running", boots: 2 });
 });

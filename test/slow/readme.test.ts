@@ -10,5 +10,11 @@ test("the README's tour sets a qube up, breaks it and mends it", async () => {
     const { exitCode, stdout } = await sim.run(line.trim().split(" "), { flags: flags.split(" ").filter(Boolean) });
     seen.push([exitCode, stdout.includes("[nouveau-bound]")]);
   }
-  expect(seen).toEqual([[0, false], [0, false], [2, true], [0, false], [0, false]]);
+  expect(seen).toEqual([
+    [0, false],
+    [0, false],
+    [2, true],
+    [0, false],
+    [0, false],
+  ]);
 });

@@ -4,35 +4,36 @@ import { removeQube } from "../../qubes/clone.ts";
 import { listQubes } from "../../qubes/list.ts";
 import { stopQube } from "../../qubes/power.ts";
 import { readPrefs } from "../../qubes/prefs.ts";
+import { journalled } from "../../workflow/identity.ts";
 import type { Done } from "../../workflow/result.ts";
-import { journalled } from "../../workflow/rollback.ts";
 import { namedOrAll } from "../../workflow/targets.ts";
+import { readableEntries } from "../../workflow/world.ts";
 import { requireConsent } from "../ask.ts";
 import type { Flags, Run } from "../command.ts";
 import { eachQube } from "../each-qube.ts";
 
 /** An app qube has to go before its template. */
 const appsFirst = (names: string[]) => names.toSorted((a, b) => Number(isApp(b)) - Number(isApp(a)));
-const isApp = (name: string) => readEntry(name)?.spec.class === "app";
+const isApp = (name: string) => readableEntries().some(({ spec }) => spec.name === name && spec.class === "app");
 
 export const run: Run = (operands, flags) =>
   eachQube(
     "remove",
     (existing) => appsFirst(namedOrAll(operands, journalledQubes(), existing)),
-    (qube) => remove(qube, flags),
+    (qube, done) => remove(qube, done, flags),
   );
 
-async function remove(name: string, flags: Flags): Promise<Done> {
+async function remove(name: string, { changes }: Done, flags: Flags): Promise<void> {
   if (!readEntry(name)) throw failure("not-ours", { qube: name, fix: `If you want it gone: qvm-remove ${name}` });
   const { entry, qube } = await journalled(name);
   if (!qube) {
+    forgetQube(name);
     if ((await listQubes()).some((one) => one.name === name)) {
-      forgetQube(name);
       const message = `This ${name} is not the qube that qvm-gpu knew by that name. Only the record of the old one was removed.`;
       throw failure("not-ours", { message, fix: `If you want it gone: qvm-remove ${name}` });
     }
-    forgetQube(name);
-    return { changes: ["forget it: the qube was already gone"], findings: [] };
+    changes.push("forget it: the qube was already gone");
+    return;
   }
   if (entry.origin !== "made") throw failure("not-ours", { qube: name });
   const users = qube.class === "template" ? await basedOn(name) : [];
@@ -47,7 +48,7 @@ async function remove(name: string, flags: Flags): Promise<Done> {
   if (qube.running) await stopQube(name, { mayKill: true });
   await removeQube(name);
   forgetQube(name);
-  return { changes: ["delete the qube"], findings: [] };
+  changes.push("delete the qube");
 }
 
 async function basedOn(template: string): Promise<string[]> {

@@ -9,5 +9,5 @@ export const run: Run = (operands, flags) =>
   eachQube(
     "rollback",
     (existing) => namedOrAll(operands, journalledQubes(), existing),
-    (qube) => rollback(qube, (statement) => requireConsent(statement, flags)),
+    (qube, done) => rollback(qube, done, (statement) => requireConsent(statement, flags)),
   );

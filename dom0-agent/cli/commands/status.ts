@@ -15,7 +15,9 @@ const STYLES: Record<string, Style> = { verified: "green", failed: "red", unread
 
 /** Reads the journal and qubesd only: no qube is started or called. */
 export const run: Run = async (operands, flags) => {
-  const configured = flags.config ? (await import("../../config/load.ts")).loadConfig(flags.config)?.specs : undefined;
+  // Reading a config costs more than all the rest, so it is read only when named, or when there is nothing else.
+  const readsConfig = flags.config !== undefined || journalledQubes().length === 0;
+  const configured = readsConfig ? (await import("../../config/load.ts")).loadConfig(flags.config)?.specs : [];
   const known = [...new Set([...(configured ?? []).map(({ name }) => name), ...journalledQubes()])];
   const [all, holder] = await Promise.all([listQubes(), lockHolder()]);
   const names = namedOrAll(

@@ -16,10 +16,10 @@ export const run: Run = (operands, flags) =>
   eachQube(
     "switch",
     (existing) => namedOrAll(operands, [], existing),
-    (qube) => handOver(qube, flags),
+    (qube, done) => handOver(qube, done, flags),
   );
 
-async function handOver(qube: string, flags: Flags): Promise<Done> {
+async function handOver(qube: string, { changes, findings }: Done, flags: Flags): Promise<void> {
   const entry = readEntry(qube);
   const isWaiting = entry !== undefined && isUnfinished(entry);
   const available = await availableDevices();
@@ -31,14 +31,22 @@ async function handOver(qube: string, flags: Flags): Promise<Done> {
   const gpus = addresses.filter((address) => findDevice(available, address)?.isNvidia);
   if (gpus.length === 0) throw failure("no-gpu-listed", { qube });
 
-  const holders = (await findHolders(gpus)).map((holder) => holder.qube).filter((holder) => holder !== qube);
-  if (holders.length > 0)
-    await requireConsent(`${holders.join(" and ")} will be shut down, so save your work there.`, flags);
-  for (const holder of holders) await stopQube(holder, { mayKill: false });
-  const changes = holders.map((holder) => `shut down ${holder}`);
-  if (!(await isRunning(qube))) {
+  const holders = (await findHolders(gpus)).map((holder) => holder.qube);
+  // A qube gets its devices only as it starts, so one that runs without them is restarted.
+  const needsStart = !holders.includes(qube);
+  const toStop = [
+    ...holders.filter((holder) => holder !== qube),
+    ...(needsStart && (await isRunning(qube)) ? [qube] : []),
+  ];
+  if (toStop.length > 0)
+    await requireConsent(`${toStop.join(" and ")} will be shut down, so save your work there.`, flags);
+  for (const running of toStop) {
+    await stopQube(running, { mayKill: false });
+    changes.push(`shut down ${running}`);
+  }
+  if (needsStart) {
     await startExplained(qube);
     changes.push(`start ${qube}`);
   }
-  return { changes, findings: isWaiting ? [finding("unfinished", { qube })] : [] };
+  if (isWaiting) findings.push(finding("unfinished", { qube }));
 }

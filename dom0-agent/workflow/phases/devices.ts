@@ -11,12 +11,13 @@ export const devices: Phase = {
     if (run.standing) return yield* giveDevices(run, run.spec.keepDevices);
     const holder = await outsideHolder(run);
     // A qube that only borrows the GPU, and has passed with it before, does not take it from the user.
-    if (!run.spec.keepDevices && run.entry.verified && (holder || run.entry.foundRunning)) run.hardware.gpuCount = 0;
+    if (!run.spec.keepDevices && run.entry.verified && (holder || run.entry.foundRunning)) run.gpusToVerify = 0;
     // A qube that may be in the middle of a job is not stopped for this.
     if (run.running && run.entry.rebootOwed !== "prefs") return;
 
     const isUseful = await hasWorkWithoutGpu(run);
-    if (holder && (isUseful || run.hardware.gpuCount === 0)) return yield* setDevicesAside(run);
+    if (holder && (isUseful || run.gpusToVerify === 0)) return yield* setDevicesAside(run);
+    await keepRunningIfBlocked(run);
     const isShared = run.turns.rivals(run.name).length > 0 && (await assignedTo(run)).length === 0;
     if (isShared && isUseful && !run.entry.verified) return;
     yield* giveDevices(run, isGiven(run));
@@ -26,18 +27,20 @@ export const devices: Phase = {
 export const devicesAfterBuild: Phase = {
   name: "devices",
   async *changes(run) {
-    if (run.entry.foundRunning && run.running && isGiven(run) && (await movesFor(run, true)).length > 0) {
-      // The user's qube is not halted for a boot that cannot follow.
-      const holder = await outsideHolder(run);
-      if (holder) throw inUse(run.name, holder);
-    }
+    if (isGiven(run) && (await movesFor(run, true)).length > 0) await keepRunningIfBlocked(run);
     yield* giveDevices(run, isGiven(run));
   },
 };
 
+/** The user's qube is not halted for a boot that cannot follow. */
+async function keepRunningIfBlocked(run: Run): Promise<void> {
+  const holder = run.entry.foundRunning && run.running && run.settings.mode === "apply" && (await outsideHolder(run));
+  if (holder) throw inUse(run.name, holder);
+}
+
 export async function hasWorkWithoutGpu(run: Run): Promise<boolean> {
-  if (run.class === "app" || run.hardware.needsGuestForIds || run.settings.skipDom0) return false;
+  if (run.class === "app" || run.hardware.needsGuestForIds || run.entry.skipDom0) return false;
   return run.entry.builtFor !== (await askedDigest(run));
 }
 
-const isGiven = (run: Run) => run.spec.keepDevices || run.hardware.gpuCount > 0;
+const isGiven = (run: Run) => run.spec.keepDevices || run.gpusToVerify > 0;

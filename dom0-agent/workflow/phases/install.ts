@@ -1,4 +1,4 @@
-import { goal, holds } from "../goal.ts";
+import { goal, holds, upgradeToken } from "../goal.ts";
 import type { Phase } from "../phase.ts";
 import { makeRoom } from "../room.ts";
 import { record } from "../run.ts";
@@ -14,7 +14,7 @@ export const install: Phase = {
       record(run, { installing: true });
     }
     if (run.spec.upgrade ?? run.entry.origin === "made") {
-      yield* goal(run, "upgraded", { token: run.entry.uuid ?? "new" }, "upgrade all packages", { needsReboot: true });
+      yield* goal(run, "upgraded", upgradeToken(run), "upgrade all packages", { needsReboot: true });
     }
     const names = [...(hasDriver ? [] : packages), ...wanted.extra].join(" ") || "the driver";
     // Extra packages share the driver's transaction, but by themselves are no reason to reboot.

@@ -11,7 +11,7 @@ const RIVALS = /^(nouveau|nova_?core)$/i;
 export const nouveau: Phase = {
   name: "nouveau",
   async *changes(run) {
-    if (run.hardware.gpuCount === 0) {
+    if (run.gpusToVerify === 0) {
       if (mustGuess(run)) yield* goal(run, "nouveauBlacklist", {}, "blacklist nouveau for its app qubes");
       return;
     }

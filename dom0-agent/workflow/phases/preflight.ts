@@ -42,14 +42,16 @@ async function checkSource(run: Run, { qubes, templates }: World): Promise<void>
   if (entry.uuid && entry.origin === "made") {
     const was = templates.get(qube) ?? readEntry(qube)?.spec.source;
     if (spec.source && was && spec.source !== was) {
+      const orElse =
+        run.class === "app" ? `run: qvm-prefs ${qube} template ${spec.source}` : "give the new qube another name.";
       throw unsuitable(
         `${qube} is based on ${was}, and the config says ${spec.source}.`,
-        `Change the config back, or make it anew after: qvm-gpu remove ${qube}`,
+        `Set "source: ${was}", or ${orElse}`,
       );
     }
   }
   if (!entry.filled) {
-    if (run.settings.skipDom0)
+    if (run.entry.skipDom0)
       throw failure("source-missing", { message: `${qube} does not exist yet.`, fix: "Leave out --skip-dom0." });
     const sourceClass = after?.class ?? qubes.get(run.view)?.class;
     if (sourceClass !== "template" && (sourceClass !== "standalone" || run.class !== "standalone")) {

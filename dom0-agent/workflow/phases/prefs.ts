@@ -13,7 +13,7 @@ export const prefs: Phase = {
 };
 
 export async function* prefChanges(run: Run): Changes {
-  if (run.settings.skipDom0) return;
+  if (run.entry.skipDom0) return;
   const present = await prefsOf(run);
   for (const [name, value] of Object.entries(wanted(run, present))) {
     const { value: old = "", isDefault = true } = present[name] ?? {};
@@ -46,7 +46,7 @@ function wanted(run: Run, present: Prefs): Record<string, string | null> {
 
 /** A feature that the config no longer asks for goes back to what it was. */
 async function* featureChanges(run: Run): Changes {
-  if (run.settings.skipDom0) return;
+  if (run.entry.skipDom0) return;
   const { menuItems, fullDesktop } = run.spec;
   const asked = { ...(menuItems && { "menu-items": menuItems.join(" ") }), ...(fullDesktop && DESKTOP_FEATURES) };
   for (const [name, value] of Object.entries<string | null>({ ...run.entry.before.features, ...asked })) {

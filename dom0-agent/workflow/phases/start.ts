@@ -32,7 +32,7 @@ export async function* bootOrRescue(run: Run, what: string): Changes {
     const isKernel =
       hasCause(error, "root-mount-panic", "no-bootable-kernel") ||
       (isUntried && hasCause(error, "qrexec-timeout", "pci-memory-hole"));
-    if (!isKernel || run.class === "app" || run.entry.onDom0Kernel || run.settings.skipDom0) throw error;
+    if (!isKernel || run.class === "app" || run.entry.onDom0Kernel || run.entry.skipDom0) throw error;
     if (run.entry.origin === "adopted" && !isUntried) {
       await agree(
         run,

@@ -47,7 +47,7 @@ export const verify: Phase = {
       if (!repair) {
         if (findings.some(({ severity }) => severity === "critical")) throw new Failure(findings);
         run.result.findings.push(...findings);
-        if (run.hardware.gpuCount === 0 && !run.isAwaited)
+        if (run.gpusToVerify === 0 && !run.isAwaited)
           run.result.findings.push(finding("gpu-not-verified", { qube: run.name }));
         return;
       }
@@ -65,7 +65,7 @@ async function examine(run: Run): Promise<Finding[]> {
   // A plan has already announced the changes that would mend what is found.
   if (run.settings.mode === "plan" && run.result.changed) return [];
   const template = run.class === "app" ? run.after?.name : undefined;
-  return assess(facts, { qube: run.name, gpuCount: run.hardware.gpuCount, prime, containers, template });
+  return assess(facts, { qube: run.name, gpuCount: run.gpusToVerify, prime, containers, template });
 }
 
 function canHelp(run: Run, repair: Repair): boolean {
