@@ -3,6 +3,9 @@ import { defineConfig } from "vitest/config";
 
 const MINUTE = 60_000;
 
+// Node would parse these certificates at each of its thousands of starts, and no test needs them.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export default defineConfig({
   test: {
     maxWorkers: "100%",
