@@ -41,7 +41,7 @@ async function setUp(release, qubes) {
 }
 
 test("on 4.3 all commands pass, and each rule is needed", {
-  timeout: WITHHOLDS_ALL ? 3_600_000 : undefined,
+  timeout: 3_600_000,
 }, async () => {
   const { sim, admin, rules, withheld, needed, once, run, ok } = await setUp("4.3", QUBES);
   const refusable = rules.filter((rule) => !isListing(rule));

@@ -1,5 +1,5 @@
 /** Runs commands from a management qube, under the policy that `qvm-gpu policy` prints. */
-import { rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { decide } from "../../simulator/policy/decide.ts";
@@ -18,6 +18,8 @@ export async function underPolicy(sim, qubes) {
   const needed = new Set();
   const trace = join(sim.folder, "trace.jsonl");
 
+  const quick = withQuickCalls(sim);
+
   const tags = (name) => (qubes[name]?.source ? [`created-by-${MANAGER}`] : []);
   const parsed = rules.map((rule) => parsePolicy(["one.policy"], () => `${rule}\n`));
   /** The rules that would each allow a traced call. */
@@ -30,7 +32,7 @@ export async function underPolicy(sim, qubes) {
   async function once(args, { from = MANAGER, flags = [], without = withheld } = {}) {
     rmSync(trace, { force: true });
     const file = sim.write("printed.policy", `${rules.filter((rule) => !without.has(rule)).join("\n")}\n`);
-    const result = await command(sim, args, config, ["--from", from, "--policy", file, "--trace", trace, ...flags]);
+    const result = await command(quick, args, config, ["--from", from, "--policy", file, "--trace", trace, ...flags]);
     const calls = sim.trace(trace).filter((call) => "allowed" in call);
     for (const call of calls) call.rules = rulesFor(call, from);
     for (const call of calls) if (call.allowed && call.rules.length === 1) needed.add(call.rules[0]);
@@ -57,4 +59,13 @@ export async function underPolicy(sim, qubes) {
   }
 
   return { rules, withheld, needed, once, run };
+}
+
+/** Each Admin API call is a process, and a run makes hundreds. Perl starts many times faster than Node. */
+function withQuickCalls(sim) {
+  if (!existsSync("/usr/bin/perl")) return sim;
+  const bin = join(sim.folder, "bin");
+  mkdirSync(bin);
+  symlinkSync(join(import.meta.dirname, "quick-client-vm"), join(bin, "qrexec-client-vm"));
+  return { qvmGpu: (args, options) => sim.run(["sh", "-c", 'PATH="$0:$PATH" exec qvm-gpu "$@"', bin, ...args], options) };
 }
