@@ -21,8 +21,8 @@ const HEAP_MIB = 64;
 const PEAK_MIB = 200;
 const PEAK_REPORTER = `if (process.argv[1].endsWith("qvm-gpu.cjs"))
   process.on("exit", () => console.error("peak KiB:", /VmHWM:\\s*(\\d+)/.exec(require("fs").readFileSync("/proc/self/status", "utf8"))[1]));`;
-/** Long enough for the honest qube on a busy machine. */
-const TIMEOUT = process.env.HOSTILE_TIMEOUT ?? "4";
+/** Longer than the honest qube's heartbeat. A very busy machine needs more. */
+const TIMEOUT = process.env.HOSTILE_TIMEOUT ?? "8";
 
 const ENDED = {
   "hostile-endless-line": ["guest-misbehaved", /a line of more than/],

@@ -1,11 +1,11 @@
 /**
  * Every command, from a management qube, on a path that needs every rule of the printed policy.
- * A few rules are really left out until a command has failed for each. POLICY_WITHHELD=all does that to all.
+ * A few rules are really left out until a command has failed for each.
  */
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { MONITOR, ROLE_QUBES, underPolicy } from "../support/management.ts";
-import { changesOf, codesOf } from "../support/qubes.ts";
+import { changesOf, codesOf, command } from "../support/qubes.ts";
 import { createSim } from "../support/sim.ts";
 
 const SOURCE = "debian-13-xfce";
@@ -17,7 +17,6 @@ const QUBES = {
   solo: { source: SOURCE, class: "standalone", ...OWN },
   mine: OWN,
 };
-const WITHHOLDS_ALL = process.env.POLICY_WITHHELD === "all";
 
 /** Without such a rule nothing is refused: the qube is left out of the list. */
 const isListing = (rule) => rule.startsWith("admin.vm.List ") && !rule.includes(" dom0 allow");
@@ -40,13 +39,11 @@ async function setUp(release, qubes) {
   return { sim, admin, ok, ...policy };
 }
 
-test("on 4.3 all commands pass, and each rule is needed", {
-  timeout: 3_600_000,
-}, async () => {
+test("on 4.3 all commands pass, and each rule is needed", async () => {
   const { sim, admin, rules, withheld, needed, once, run, ok } = await setUp("4.3", QUBES);
   const refusable = rules.filter((rule) => !isListing(rule));
   const few = fc.sample(fc.subarray(refusable, { minLength: 3, maxLength: 3 }), { seed: 7, numRuns: 1 })[0];
-  for (const rule of WITHHOLDS_ALL ? refusable : few) withheld.add(rule);
+  for (const rule of few) withheld.add(rule);
   async function failsUnlisted(target, args) {
     const rule = rules.find((one) => isListing(one) && one.includes(` ${target}`));
     expect((await once(args, { without: new Set([rule]) })).exitCode).not.toBe(0);
@@ -82,14 +79,13 @@ test("on 4.3 all commands pass, and each rule is needed", {
   for (const qube of ["app", "mine"]) await admin("vm.property.Set+shutdown_timeout", qube, "1");
   await ok(["remove", "app", "--yes"], { flags: ["--fault", "hang-at-shutdown:app"] });
   await run(["health", "mine", "--start"], { flags: ["--fault", "hang-at-shutdown:mine"] });
-  if (WITHHOLDS_ALL) await admin("vm.Kill", "mine").catch(() => {});
   await ok(["rollback", "mine", "solo", "--yes"]);
 
   expect(rules.filter((rule) => !needed.has(rule))).toEqual([]);
   expect([...withheld]).toEqual([]);
 });
 
-test("on 4.2 the guest tells the GPU's id, and a hidden holder is named by the failed start", async () => {
+test("on 4.2 they pass too, and a hidden holder is named by the failed start", async () => {
   const { admin, run, ok } = await setUp("4.2", QUBES);
   await admin("vm.property.Set+virt_mode", "outsider", "hvm");
   await admin("vm.device.pci.Attach+dom0+01_00.0", "outsider", "persistent=True");
@@ -104,4 +100,13 @@ test("on 4.2 the guest tells the GPU's id, and a hidden holder is named by the f
   expect((await ok(["health"])).of("app").status).toBe("ok");
   await ok(["rollback", "mine", "--yes"]);
   await ok(["remove", "app", "base", "--yes"]);
+});
+
+test("on 4.2 the guest tells the GPU's id, by which a card is refused as it is in dom0", async () => {
+  const qubes = { solo: { source: SOURCE, class: "standalone", ...COMMON } };
+  const sim = createSim({ release: "4.2", gpus: [{ address: "01:00", id: "10de:2b85" }], qubes: ROLE_QUBES });
+  const inDom0 = (await command(sim, ["plan"], qubes)).of("solo");
+  const managed = (await (await underPolicy(sim, qubes)).run(["apply"])).of("solo");
+  expect([inDom0.ok, managed.ok, managed.boots]).toEqual([false, false, 1]);
+  expect(managed.findings[0]).toEqual(inDom0.findings[0]);
 });

@@ -67,5 +67,7 @@ function withQuickCalls(sim) {
   const bin = join(sim.folder, "bin");
   mkdirSync(bin);
   symlinkSync(join(import.meta.dirname, "quick-client-vm"), join(bin, "qrexec-client-vm"));
-  return { qvmGpu: (args, options) => sim.run(["sh", "-c", 'PATH="$0:$PATH" exec qvm-gpu "$@"', bin, ...args], options) };
+  return {
+    qvmGpu: (args, options) => sim.run(["sh", "-c", 'PATH="$0:$PATH" exec qvm-gpu "$@"', bin, ...args], options),
+  };
 }
