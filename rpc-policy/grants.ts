@@ -64,7 +64,7 @@ export const onMade = (qube: Managed, { prefs, tags, copied }: Cloned): Grant[] 
   ...onManaged(qube),
   ["admin.vm.property.Set", ["label", ...prefs]],
   ["admin.vm.tag.Set", tags], // Never any: other policies give rights to tags.
-  ["admin.vm.volume.Info", ["private"]], // To know a qube again that a crash left blank.
+  ["admin.vm.volume.Info", ["private"]], // To tell whether it is still blank.
   ["admin.vm.volume.CloneTo", copied],
   ["admin.vm.Remove"],
   ...when(!qube.isApp, [

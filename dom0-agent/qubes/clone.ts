@@ -60,7 +60,11 @@ export async function fillFromSource({ name, class: kind, source }: NewQube): Pr
     if (value !== null) await setFeature(name, feature, value);
   }
   await admin("admin.vm.firewall.Set", name, { payload: await admin("admin.vm.firewall.Get", source) });
-  for (const volume of CLONED_VOLUMES[kind].copied) await copyVolume(source, name, volume);
+  for (const volume of CLONED_VOLUMES[kind].copied) {
+    // A copy is committed whole. One that was made before a crash may since have been worked in.
+    const isCopied = (await readVolume(name, volume)).usage >= BLANK_BYTES;
+    if (!isCopied) await copyVolume(source, name, volume);
+  }
 }
 
 export async function removeQube(name: string): Promise<void> {

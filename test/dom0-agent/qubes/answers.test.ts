@@ -53,8 +53,16 @@ test("a clone leaves out what qubesd would refuse, or keeps itself", async () =>
     "tag.Set+work solo",
     "feature.Set+preload-dispvm-max solo",
     "firewall.Set solo",
+    "volume.Info+root solo",
     "volume.CloneTo+root solo",
   ]);
+});
+
+test("a clone that is filled again keeps a volume that has content", async () => {
+  qubesd.answers["volume.Info+private solo"] = data("usage=50000000");
+  qubesd.answers["volume.Info+root solo"] = data("usage=0");
+  await fillFromSource({ ...solo, class: "template" });
+  expect(qubesd.calls.filter((call) => call.includes("CloneTo"))).toEqual(["volume.CloneTo+root solo"]);
 });
 
 test("a standalone follows the pool of its source's volatile volume, and not that of the private one", async () => {
