@@ -1,5 +1,5 @@
 /** Where the agent's files live in a qube. App qubes inherit these folders from their template. */
-export const AGENT_DIR = "/usr/lib/qvm-gpu";
+const AGENT_DIR = "/usr/lib/qvm-gpu";
 
 export const AGENT_FILES = {
   node: `${AGENT_DIR}/node`,

@@ -30,7 +30,7 @@ export async function* prefChanges(run: Run): Changes {
 }
 
 /** As they are, or in a plan as they will be once its template or source has been changed. */
-export async function prefsOf(run: Run): Promise<Prefs> {
+async function prefsOf(run: Run): Promise<Prefs> {
   const present = await readPrefs(run.view);
   const follows = ([name]: [string, unknown]) => !run.entry.filled || (run.class === "app" && present[name]?.isDefault);
   const inherited = Object.entries(run.after?.plannedPrefs ?? {}).filter(follows);

@@ -34,7 +34,7 @@ export function findModule(disk: Disk, kernel: string, name: string): (Module & 
   return { ...JSON.parse(disk.read(`${modulesOf(kernel)}/${file}`)), path: `/lib/modules/${kernel}/${file}` };
 }
 
-export function moduleFiles(disk: Disk, kernel: string): string[] {
+function moduleFiles(disk: Disk, kernel: string): string[] {
   const folders = [DKMS_FOLDER, ...disk.list(`${modulesOf(kernel)}/extra`).map((name) => `extra/${name}`)];
   return folders.flatMap((folder) => disk.list(`${modulesOf(kernel)}/${folder}`).map((file) => `${folder}/${file}`));
 }
