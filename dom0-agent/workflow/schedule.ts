@@ -13,11 +13,14 @@ const USUAL_CONCURRENCY = 4;
 
 export async function schedule(runs: Run[], world: World, settings: Settings): Promise<void> {
   const begun: Run[] = [];
-  for (const run of runs)
-    await begin(run).then(
-      () => begun.push(run),
-      (error) => giveUp(run, error),
-    );
+  for (const run of runs) {
+    try {
+      await begin(run);
+      begun.push(run);
+    } catch (error) {
+      await giveUp(run, error);
+    }
+  }
   const turns = begun[0]?.turns;
   if (turns && settings.mode === "apply") {
     turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
@@ -73,10 +76,8 @@ async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
   if (!run.standing) await run.turns.admit(run.name, waiting);
   const startedAt = performance.now();
   if (after && !after.result.ok) {
-    await giveUp(
-      run,
-      failure("dependency-failed", { message: `${run.name} needs ${after.name}, which is not ready.` }),
-    );
+    const message = `${run.name} needs ${after.name}, which is not ready.`;
+    await giveUp(run, failure("dependency-failed", { message }));
   } else await provision(run);
   run.turns.leave(run.name);
 
