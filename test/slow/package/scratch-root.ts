@@ -1,5 +1,5 @@
 /** As much of a dom0 as the real rpm needs to install the package and run its scripts there. */
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 
@@ -37,7 +37,7 @@ export async function makeScratchRoot(root) {
 }
 
 async function copyProgram(program, root, path) {
-  cpSync(program, join(root, path), { dereference: true });
+  await execa("install", ["-D", program, join(root, path)]);
   const { stdout } = await execa("ldd", [program]);
-  for (const library of stdout.match(/\/\S+/g) ?? []) cpSync(library, join(root, library), { dereference: true });
+  for (const library of stdout.match(/\/\S+/g) ?? []) await execa("install", ["-D", library, join(root, library)]);
 }
