@@ -9,6 +9,9 @@ const QUBE = "gpu";
 /** A build then lasts over a second, so that the agent has to wait for it. */
 const HOST = { time_scale: 0.004 };
 
+/** A line of the trace: the push, or any request but that for the agent's version. */
+const STEP = /^(?=.*"kind":"request")(?!.*"name":"agent")|"qubes\.VMShell"/m;
+
 export const handover: Measure = async function* (folder, { rounds = 2 }) {
   const all = { boot: [] as number[], build: [] as number[] };
   for (let round = 0; round < rounds; round++) {
@@ -25,7 +28,6 @@ export const handover: Measure = async function* (folder, { rounds = 2 }) {
   }
 };
 
-/** A step is a request in the simulator's trace. Asking the agent for its version, or pushing it, is none. */
 async function gapsOfApply(folder: string, source: string) {
   const trace = `${folder}.jsonl`;
   writeFileSync(trace, "");
@@ -34,16 +36,16 @@ async function gapsOfApply(folder: string, source: string) {
   let build: number | undefined;
   let bootedAt: number | undefined;
 
-  const events = connect({ path: host.socket, allowHalfOpen: true }).end(`admin.Events dom0 name ${QUBE}\0`);
+  const events = connect({ path: host.socket, allowHalfOpen: true }).end("admin.Events dom0 name dom0\0");
   events.on("data", (chunk) => {
-    if (chunk.includes("\0domain-start\0")) bootedAt = Date.now();
+    if (chunk.includes(`${QUBE}\0domain-start\0`)) bootedAt = Date.now();
   });
   let seen = 0;
   const watcher = watch(trace, () => {
     const now = Date.now();
     const news = readFileSync(trace, "utf8").slice(seen);
     seen += news.length;
-    if (!/^(?=.*"kind":"request")(?!.*"name":"agent")/m.test(news)) return;
+    if (!STEP.test(news)) return;
     if (bootedAt) boot.push((now - bootedAt) / 1000);
     bootedAt = undefined;
     const builtAt = build === undefined ? moduleWrittenAt(host.rootOf(QUBE)) : undefined;

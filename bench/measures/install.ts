@@ -20,6 +20,7 @@ exit $code
 END
 chmod +x /usr/sbin/apt-get`;
 
+const SECONDS_IN_APT = "awk '{ sum += $2 - $1 } END { print sum }' /var/tmp/apt-times";
 const INSTALLED = "dpkg-query --show | sha256sum; dkms status | grep installed";
 
 export const install: Measure = async function* (_folder, { rounds = 2 }) {
@@ -27,7 +28,7 @@ export const install: Measure = async function* (_folder, { rounds = 2 }) {
   if (process.getuid?.() !== 0) return yield { what, skipped: "it needs root: see docs/real-guest.md" };
   const template = await fullTemplate(13);
   const prepare = [COMPILE_OFF, RECORD_APT];
-  const outsideApt: number[] = [];
+  const outsideApt = { ours: [] as number[], bare: [] as number[] };
   let [script, installed] = ["", ""];
 
   async function ours() {
@@ -40,8 +41,7 @@ export const install: Measure = async function* (_folder, { rounds = 2 }) {
         `echo "cat >${OUR_LIST} <<'END'"; cat ${OUR_LIST}; echo END; cat /var/tmp/apt-commands`,
       );
       installed = await guest.shell(INSTALLED);
-      const inApt = await guest.shell("awk '{ sum += $2 - $1 } END { print sum }' /var/tmp/apt-times");
-      outsideApt.push(durationMs / 1000 - Number(inApt));
+      outsideApt.ours.push(durationMs / 1000 - Number(await guest.shell(SECONDS_IN_APT)));
       return durationMs / 1000;
     } finally {
       await guest.close();
@@ -59,6 +59,7 @@ export const install: Measure = async function* (_folder, { rounds = 2 }) {
       await guest.admin("admin.vm.Shutdown+wait");
       const seconds = (performance.now() - start) / 1000;
       if ((await guest.shell(INSTALLED)) !== installed) throw new Error("The bare script installed something else.");
+      outsideApt.bare.push(seconds - Number(await guest.shell(SECONDS_IN_APT)));
       return seconds;
     } finally {
       await guest.close();
@@ -67,5 +68,7 @@ export const install: Measure = async function* (_folder, { rounds = 2 }) {
 
   const times = await alternate(rounds, { ours, bare });
   yield ratio(what, times.ours, times.bare, { most: 1.05 });
-  yield { what: "of that apply, outside apt: the boot, the push and all", value: median(outsideApt), unit: "s" };
+  // apt's own time varies from run to run by more than we add.
+  const added = median(outsideApt.ours) - median(outsideApt.bare);
+  yield { what: "what apply adds outside apt, the push included", value: added, unit: "s" };
 };

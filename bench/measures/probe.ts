@@ -1,14 +1,13 @@
 import { cpSync, existsSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { execa } from "execa";
 import { gatherFacts } from "../../dom0-agent/health/facts.ts";
 import { frame } from "../../protocol/framing.ts";
 import { AGENT_FILES } from "../../protocol/installation.ts";
 import { PROTOCOL_VERSION } from "../../protocol/messages.ts";
-import { quoted } from "../../simulator/link/script.ts";
 import { alternate } from "../alternate.ts";
 import { ratio } from "../figure.ts";
 import { openHost, runGpuQube } from "../host.ts";
+import { makeInstant } from "../instant.ts";
 import type { Measure } from "../measure.ts";
 import { BARE_NODE, seconds } from "../timed.ts";
 
@@ -43,7 +42,7 @@ export const probe: Measure = async function* (folder, { rounds = 41 }) {
   yield ratio(`a script that only starts its ${tools.length} tools, likewise`, floor, node);
 };
 
-/** Each tool becomes a script that prints what the simulated one printed. Gives their paths. */
+/** Gives the tools' paths. */
 async function copyQubeWithInstantTools(folder: string, root: string): Promise<string[]> {
   await using host = await openHost(folder, {});
   await runGpuQube(host, "gpu");
@@ -54,9 +53,7 @@ async function copyQubeWithInstantTools(folder: string, root: string): Promise<s
   const paths: string[] = [];
   for (const [name, args] of Object.entries(TOOLS)) {
     const path = existsSync(`${live}/usr/sbin/${name}`) ? `/usr/sbin/${name}` : `/usr/bin/${name}`;
-    const { stdout } = await execa(live + path, args.split(" ").filter(Boolean), { env: { DISPLAY: ":0" } });
-    rmSync(root + path);
-    writeFileSync(root + path, `#!/bin/sh\nprintf '%s\\n' ${quoted(stdout)}\n`, { mode: 0o755 });
+    await makeInstant(root + path, live + path, args.split(" ").filter(Boolean), { DISPLAY: ":0" });
     paths.push(root + path);
   }
   return paths;

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { alternate } from "../alternate.ts";
 import { ansibleSide } from "../ansible/side.ts";
 import { ratio } from "../figure.ts";
 import { GPU, openHost } from "../host.ts";
 import { installed } from "../installed.ts";
+import { makeInstant } from "../instant.ts";
 import type { Measure } from "../measure.ts";
 import { seconds } from "../timed.ts";
 
@@ -28,8 +29,11 @@ export const unchanged: Measure = async function* (folder, { rounds = 5, small, 
   const ansible = await ansibleSide(join(folder, "ansible"), { qubesd, qubesAnsible, adminClient });
   await using host = await openHost(folder, null, ["--qubesd", qubesd]);
   const { qvmGpu, env: login } = installed(folder);
+  // Xen's xl is a small C program, and the simulator's starts a Node.
+  await makeInstant(join(dirname(qvmGpu), "xl"), "xl", ["info"], host.env);
+  const PATH = `${dirname(qvmGpu)}:${host.env.PATH}`;
   // No guest is called, so the timed runs need not pass through the simulator.
-  const env = { ...host.env, ...login, QVM_GPU_QUBESD_SOCKET: qubesd };
+  const env = { ...host.env, ...login, PATH, QVM_GPU_QUBESD_SOCKET: qubesd };
   let names: string[] = [];
   try {
     for (const count of small ? [1] : [1, 10]) {
