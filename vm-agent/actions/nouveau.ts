@@ -1,6 +1,6 @@
 import { distro } from "../distro/current.ts";
 import { perform } from "../jobs/perform.ts";
-import { editFile, listFolder, readText } from "../system/files.ts";
+import { appendLine, listFolder, readText } from "../system/files.ts";
 import { bootEntry } from "../system/grub-menu.ts";
 import type { Goal } from "./goal.ts";
 
@@ -16,8 +16,8 @@ export const nouveauBlacklist: Goal = {
     const lacking = lackingOptions(allGrubSettings());
     if (lacking.length > 0) {
       // Appended, never assigned: the line holds options without which Qubes cannot reach the qube.
-      const line = `GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX ${lacking.join(" ")}"\n`;
-      editFile(grubSettings, (text) => text.replace(/[^\n]$/, "$&\n") + line);
+      // grubby, which the driver's updates run, would turn a line without "export" into such an assignment.
+      appendLine(grubSettings, `export GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX ${lacking.join(" ")}"`);
     }
     await perform(...makeGrubConfig);
   },

@@ -61,6 +61,9 @@ export type Repository = {
   added(): void;
 };
 
+/** Through this file NVIDIA's GBM library gets into every X server, and crashes one that has no DRM device. */
+export const GBM_PLATFORM = "/usr/share/egl/egl_external_platform.d/15_nvidia_gbm.json";
+
 export const CONTAINERS_URL = "https://nvidia.github.io/libnvidia-container";
 
 export const CONTAINERS_KEY = {

@@ -61,6 +61,10 @@ export function editFile(path: string, edit: (text: string) => string): void {
   if (edit(text) !== text) replaceFile(target ?? path, edit(text), statusOf(target ?? path)?.mode);
 }
 
+export function appendLine(path: string, line: string): void {
+  editFile(path, (text) => `${text.replace(/[^\n]$/, "$&\n")}${line}\n`);
+}
+
 /** For a file under /proc/sys, which cannot be replaced. */
 export function overwriteFile(path: string, content: string): void {
   fs.writeFileSync(rooted(path), content);

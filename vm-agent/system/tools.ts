@@ -41,8 +41,6 @@ export type Outcome = {
   stdout: Buffer;
   /** stdout and stderr, as they came. */
   output: string;
-  /** Ends whatever the tool left running in the background. */
-  endLeftovers: () => void;
 };
 
 export function runTool(name: string, args: string[], options: ToolOptions = {}): Promise<Outcome> {
@@ -61,12 +59,11 @@ export function runTool(name: string, args: string[], options: ToolOptions = {})
   return new Promise((resolve, reject) => {
     const finish = (timedOut: boolean) => {
       clearTimeout(deadline);
-      const endLeftovers = () => signalGroup(child.pid, "SIGTERM");
-      resolve({ code: child.exitCode, timedOut, stdout: stdout(), output: output().toString(), endLeftovers });
+      resolve({ code: child.exitCode, timedOut, stdout: stdout(), output: output().toString() });
     };
     // A process that hangs in the driver cannot even be killed, so its end is not waited for.
     const deadline = setTimeout(() => {
-      signalGroup(child.pid, "SIGKILL");
+      killGroup(child.pid);
       finish(true);
     }, options.deadlineMs ?? MINUTE);
     child.on("error", reject);
@@ -116,9 +113,9 @@ function keep(streams: (Readable | null)[]): () => Buffer {
   return () => Buffer.concat(chunks);
 }
 
-function signalGroup(leader: number | undefined, signal: NodeJS.Signals): void {
+function killGroup(leader: number | undefined): void {
   try {
-    if (leader) process.kill(-leader, signal);
+    if (leader) process.kill(-leader, "SIGKILL");
   } catch {
     // Nothing of it is left.
   }

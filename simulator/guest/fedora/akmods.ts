@@ -17,9 +17,7 @@ const TMP_NEEDED_MIB = 1400;
 const HEAD_START_MS = 20;
 export const AKMODS_MASK = "/etc/systemd/system/akmods.service";
 
-type Manner = { retriesFailed?: boolean; rebuilds?: boolean };
-
-/** Exits 0 after a failed build too. */
+/** Exits 0 after a failed build too, and always tries again. */
 export async function akmods(run: Run): Promise<number> {
   const options = parseOptions(run.args, ["--kernels", "--akmod", "--kmod"]);
   const [kernel] = options.all("--kernels");
@@ -31,20 +29,19 @@ export async function akmods(run: Run): Promise<number> {
     );
     return 1;
   }
-  const manner = { retriesFailed: options.has("--force"), rebuilds: options.has("--rebuild") };
-  await inTurn(run, () => check(run, kernel ?? run.system.memory.kernel, manner));
+  await inTurn(run, () => check(run, kernel ?? run.system.memory.kernel, options.has("--rebuild")));
   return 0;
 }
 
 export async function akmodsAtBoot(run: Run): Promise<void> {
-  if (!run.disk.has(AKMODS_MASK)) await check(run, run.system.memory.kernel, {});
+  if (!run.disk.has(AKMODS_MASK)) await check(run, run.system.memory.kernel);
 }
 
 export function akmodsInBackground(system: System, targets: string[]): void {
   const run = unattended(system);
   const work = inTurn(run, async () => {
     await setTimeout(HEAD_START_MS, undefined, { signal: system.power.signal });
-    for (const kernel of targets) await check(run, kernel, {});
+    for (const kernel of targets) await check(run, kernel);
     system.save();
   });
   system.track(work.catch((error) => (isKilled(error) ? undefined : Promise.reject(error))));
@@ -58,7 +55,7 @@ function inTurn({ system }: Run, work: () => Promise<void>): Promise<void> {
   });
 }
 
-async function check(run: Run, kernel: string, { retriesFailed, rebuilds }: Manner): Promise<void> {
+async function check(run: Run, kernel: string, rebuilds = false): Promise<void> {
   const { disk, system } = run;
   const source = installed(disk).findLast(({ akmod }) => akmod);
   if (!source) return;
@@ -66,8 +63,6 @@ async function check(run: Run, kernel: string, { retriesFailed, rebuilds }: Mann
   if (!rebuilds && findModule(disk, kernel, "nvidia")?.version === upstream(source.version)) return;
   if (!hasHeaders(disk, kernel)) return void say(run, "Is the correct kernel-devel package installed? [FAILED]");
   const log = `/var/cache/akmods/${source.akmod}/${source.version.replace(/\.fc\d+$/, "")}-for-${kernel}.failed.log`;
-  if (disk.has(log) && !retriesFailed)
-    return void say(run, `Ignoring ${source.akmod}-kmod as it failed earlier [WARNING]`);
 
   const module: Module = { name: "nvidia", version: upstream(source.version), flavour: flavourFor(system, source) };
   const folder = `/tmp/akmodsbuild.Xb3kQ9aZ/BUILD/${source.akmod}-kmod-${module.version}`;
@@ -75,6 +70,13 @@ async function check(run: Run, kernel: string, { retriesFailed, rebuilds }: Mann
   run.write(1, `Building and installing ${source.akmod}-kmod`);
   await run.pause(error ? BUILD_SECONDS / 5 : BUILD_SECONDS);
   say(run, error ? " [FAILED]" : " [  OK  ]");
+  const kmod = installed(disk).find(({ name }) => name === `kmod-${source.akmod}-${kernel}`);
+  // A rebuild ends in "dnf reinstall".
+  if (!error && rebuilds && kmod?.version !== source.version) {
+    const lines = ["Could not install newly built RPMs. You can find them and the logfile in:", log];
+    disk.write(log, `${lines.join("\n")}\n`);
+    return void complain(run, 0, ...lines);
+  }
   if (!error) return placeKmod(disk, source, kernel, module.flavour);
   disk.write(
     log,
@@ -89,7 +91,7 @@ async function check(run: Run, kernel: string, { retriesFailed, rebuilds }: Mann
 
 /** The spec looks at the cards that it can see, unless a macro decides. */
 function flavourFor({ disk, machine }: System, { akmod }: Package): Module["flavour"] {
-  if (akmod !== "nvidia") return "proprietary";
+  if (akmod === "nvidia-470xx") return "proprietary";
   if (rpmMacro(disk, "_with_kmod_nvidia_open")) return "open";
   const seesOldCard = cards(machine).some(({ generation }) => generation.modules === "proprietary");
   return seesOldCard || rpmMacro(disk, "_without_kmod_nvidia_detect") ? "proprietary" : "open";

@@ -1,4 +1,5 @@
-import { addKernel } from "../boot/files.ts";
+import { addKernel, kernels, writeInitramfs } from "../boot/files.ts";
+import { depmod } from "../kernel/module-files.ts";
 import { erase, installed, isInstalled, replacedBy, unpack } from "../packages/database.ts";
 import { awaitLock, holdingLock } from "../packages/lock.ts";
 import { DOWNLOAD_MB_PER_SECOND, fingerprintsIn, UNPACK_MB_PER_SECOND, VENDORS } from "../packages/network.ts";
@@ -57,13 +58,18 @@ export async function transact(run: Run, { add, drop }: Transaction, checksLocal
 
 async function afterTransaction(run: Run, added: Package[]): Promise<void> {
   const { disk, system } = run;
-  const kernels = added.flatMap(({ kernel }) => kernel ?? []);
-  for (const kernel of kernels) {
+  const targets = added.flatMap(({ kernel }) => kernel ?? []);
+  // Fedora's hook looks for the line itself, and follows no file that is sourced.
+  const updatesMenu =
+    system.machine.virtMode !== "hvm" || /^GRUB_ENABLE_BLSCFG="*false/m.test(disk.read("/etc/default/grub"));
+  for (const kernel of targets) {
     await run.pause(25);
-    addKernel(disk, kernel);
+    if (updatesMenu) addKernel(disk, kernel);
+    else for (const step of [depmod, writeInitramfs]) step(disk, kernel);
   }
-  if (added.some(({ akmod }) => akmod)) kernels.push(system.memory.kernel);
-  if (isInstalled(disk, "akmods") && kernels.length > 0) akmodsInBackground(system, kernels);
+  // An akmod is built for grubby's default kernel, which is the newest, and then for the running one.
+  if (added.some(({ akmod }) => akmod)) targets.push(...kernels(disk).slice(0, 1), system.memory.kernel);
+  if (isInstalled(disk, "akmods") && targets.length > 0) akmodsInBackground(system, [...new Set(targets)]);
 }
 
 function isTrusted({ disk, system }: Run, { name, repo }: Package, checksLocalKeys: boolean): boolean {

@@ -1,4 +1,4 @@
-import { firmwareFiles, libraryFiles, NVIDIA_LAYOUT, NVIDIA_XORG_CONF } from "./common.ts";
+import { firmwareFiles, GBM_PLATFORM, libraryFiles, NVIDIA_LAYOUT, NVIDIA_XORG_CONF } from "./common.ts";
 import { type Package, type Row, rows, upstream } from "./package.ts";
 import type { Release } from "./releases.ts";
 
@@ -48,6 +48,8 @@ function series(release: Release, name: string, build: string, since: number): P
       conflicts: SERIES.filter((other) => other !== name).map((other) => `xorg-x11-drv-${other}`),
       files: {
         [NVIDIA_XORG_CONF]: NVIDIA_LAYOUT,
+        // Of egl-gbm, which every branch after 470 requires.
+        ...(name !== "nvidia-470xx" && { [GBM_PLATFORM]: "{}\n" }),
         ...firmwareFiles(driver),
         ...libraryFiles("/usr/lib64", "libGLX_nvidia", driver),
       },

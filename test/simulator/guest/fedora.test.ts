@@ -18,7 +18,7 @@ test("the driver needs RPM Fusion, and grubby-dummy gone", async () => {
   expect((await qube.run(INSTALL)).err).toMatch(/grubby-dummy.* conflicts with grubby/);
 });
 
-test("akmods fails in a 1 GiB /tmp, exits 0, and tries again only by force", async () => {
+test("akmods fails in a 1 GiB /tmp, exits 0, and tries again unasked", async () => {
   const qube = await runningQube("fedora-42");
   await enableRpmFusion(qube);
   await qube.must(INSTALL);
@@ -31,8 +31,18 @@ test("akmods fails in a 1 GiB /tmp, exits 0, and tries again only by force", asy
     err: expect.stringContaining("Building rpms failed"),
   });
   await qube.must("mount -o remount,size=4G /tmp");
-  expect((await qube.run(`akmods --kernels ${KERNEL}`)).out).toContain("as it failed earlier");
-  await qube.must(`akmods --force --kernels ${KERNEL}`, `modinfo -k ${KERNEL} nvidia`);
+  await qube.must(`akmods --kernels ${KERNEL}`, `modinfo -k ${KERNEL} nvidia`);
+});
+
+test.each([
+  ["", false],
+  ["GRUB_ENABLE_BLSCFG=false\n", true],
+])("with %j added to GRUB's settings, an HVM's menu gets a new kernel: %s", async (line, isInMenu) => {
+  const qube = await runningQube("fedora-42");
+  qube.write("/etc/default/grub", qube.read("/etc/default/grub") + line);
+  await qube.must("dnf -y upgrade");
+  expect(qube.has(`/boot/vmlinuz-${KERNEL}`)).toBe(true);
+  expect(qube.read("/boot/grub2/grub.cfg").includes(KERNEL)).toBe(isInMenu);
 });
 
 test.each([
@@ -51,6 +61,7 @@ test.each([
 ])("after the install and a boot, Fedora %i gives the card to %s", async (release, driver) => {
   const qube = await runningQube(`fedora-${release}`);
   await enableRpmFusion(qube);
+  qube.write("/etc/default/grub", `${qube.read("/etc/default/grub")}GRUB_ENABLE_BLSCFG=false\n`);
   await qube.must("mount -o remount,size=4G /tmp", INSTALL);
   await idle(qube.machine);
   qube.write(

@@ -117,7 +117,7 @@ export async function gpuQube(template, settings) {
     qube.write("/etc/rpm/macros.test", "%_netsharedpath /usr/share/X11/xorg.conf.d/nvidia.conf\n");
     qube.write(
       "/etc/default/grub",
-      `${qube.read("/etc/default/grub")}GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX modprobe.blacklist=nouveau"\n`,
+      `${qube.read("/etc/default/grub")}GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX modprobe.blacklist=nouveau"\nGRUB_ENABLE_BLSCFG=false\n`,
     );
     await qube.must("mount -o remount,size=4G /tmp", "dnf -y install akmod-nvidia xorg-x11-drv-nvidia-cuda glx-utils");
     await guest.idle(qube.machine);

@@ -1,5 +1,7 @@
+import { rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { KERNEL, newQube, PATIENTLY, UNTIL_GO } from "../../vm-agent/qube.ts";
+import { KERNEL, newQube } from "../../vm-agent/qube.ts";
+import { hasShared, samples } from "../../vm-agent/samples.ts";
 
 const DRIVER = { packages: ["akmod-nvidia"], extra: [], flavour: "proprietary" };
 const FAILED_LOG = `/var/cache/akmods/nvidia/580.1-1-for-${KERNEL}.failed.log`;
@@ -55,11 +57,48 @@ test("a background build that failed is reported with its errors, and built agai
   expect(qube.ran("akmods")).toEqual([`akmods --force --kernels ${KERNEL} --akmod nvidia`]);
 });
 
-test("the build for a kernel that will not boot again is ended", async () => {
-  const builder = `(trap "touch ended; exit" TERM; touch begun; ${UNTIL_GO}) >/dev/null 2>&1 & until [ -e begun ]; do sleep 0.01; done`;
-  const qube = dnfQube(builder, { "/proc/sys/kernel/osrelease": "6.1.0\n" });
+test("a module that was built but could not be installed is tried again at once", async () => {
+  const qube = dnfQube(`sleep 0.02; echo "akmods: Could not install newly built RPMs." > ".${FAILED_LOG}"`);
+  const call = qube.call();
+  await call.make("driver", DRIVER);
+  expect(await call.make("module", { flavour: null })).toBeNull();
+});
+
+test.skipIf(!hasShared)("akmods' real failure, with its exit code of 0, is a failed build", async () => {
+  const [{ text, values }] = samples("packages/akmods-failed");
+  const qube = dnfQube("", { "/said": text });
+  qube.tool("akmods", "cat said");
+  const failure = await qube.call().make("module", { flavour: null });
+  expect(failure).toMatchObject({ kind: values.cause, detail: expect.stringContaining(values.log) });
+});
+
+test("grubby is named, the kernel that akmods brings is made whole, and nouveau's fallback is masked", async () => {
+  const qube = dnfQube("touch boot/vmlinuz-7.0", { "/lib/modules/7.0/build/Makefile": "" });
   expect(await qube.call().make("driver", DRIVER)).toBeNull();
-  await expect.poll(() => qube.has("/ended"), PATIENTLY).toBe(true);
+  expect(qube.ran("dnf")).toEqual(["dnf --refresh install grubby akmod-nvidia", "dnf install kernel-7.0"]);
+  expect(qube.read("/etc/systemd/system/nvidia-fallback.service")).toBe("");
+});
+
+test.for([
+  ["a classic menu", "menuentry 'Fedora' {\n}\n", "GRUB_ENABLE_BLSCFG=false\n"],
+  ["no menu of BLS entries", "insmod blscfg\nblscfg\n", ""],
+])("before an upgrade, Fedora is told to put new kernels into %s", async ([, menu, added]) => {
+  const settings = ". /etc/default/grub.qubes-kernel-vm-support\n";
+  const qube = dnfQube("", { "/etc/default/grub": settings, "/boot/grub2/grub.cfg": menu });
+  qube.tool("grub2-mkconfig");
+  qube.tool("dnf", "cp etc/default/grub seen");
+  const call = qube.call();
+  for (const token of ["first", "second"]) expect(await call.make("upgraded", { token })).toBeNull();
+  expect(qube.read("/seen")).toBe(settings + added);
+  expect(qube.ran("grub2-mkconfig")).toHaveLength(added ? 1 : 0);
+});
+
+test("both files that break the GUI's X server go, and rpm is told not to write them", async () => {
+  const files = ["/usr/share/X11/xorg.conf.d/nvidia.conf", "/usr/share/egl/egl_external_platform.d/15_nvidia_gbm.json"];
+  const qube = dnfQube("", Object.fromEntries(files.map((file) => [file, "x"])));
+  expect(await qube.call().make("xorg")).toBeNull();
+  expect(files.filter(qube.has)).toEqual([]);
+  expect(qube.read("/etc/rpm/macros.qvm-gpu-xorg")).toBe(`%_netsharedpath ${files.join(":")}\n`);
 });
 
 test("what an interrupted dnf put in is installed again, so that its scriptlets run", async () => {
@@ -79,10 +118,17 @@ test("a version that the repository has dropped does not block the repair for ev
   expect(qube.ran("dnf").at(-1)).toMatch(/reinstall grubby-dummy-1-1.x86_64$/);
 });
 
-test("a kmod package whose module is gone is built and installed anew", async () => {
-  const qube = dnfQube("", { [`/db/kmod-nvidia-${KERNEL}`]: "" });
+test.for([
+  ["nvidia", "580.1-1.fc43", " --rebuild"],
+  ["nvidia", "580.1-2.fc43", ""],
+  ["nvidia-open", "580.1-1.fc43", " --rebuild"],
+])("kmod-%s-580.1-1 has lost its module, and the source is %s", async ([name, source, option]) => {
+  const qube = dnfQube();
+  rmSync(`${qube.root}/usr/src/akmods/nvidia-kmod.latest`);
+  symlinkSync(`${name}-kmod-${source}.src.rpm`, `${qube.root}/usr/src/akmods/${name}-kmod.latest`);
+  qube.tool("rpm", `echo kmod-${name}-${KERNEL} 580.1-1.fc43 x86_64`);
   expect(await qube.call().make("module", { flavour: "proprietary" })).toBeNull();
-  expect(qube.ran("akmods")[0]).toMatch(/--rebuild$/);
+  expect(qube.ran("akmods")).toEqual([`akmods --force --kernels ${KERNEL} --akmod ${name}${option}`]);
 });
 
 test.for([

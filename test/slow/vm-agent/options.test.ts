@@ -115,4 +115,6 @@ GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX rd.driver.blacklist=nouveau"`;
   expect(qube.read("/boot/grub2/grub.cfg")).toContain(
     "dmroot rd.driver.blacklist=nouveau rd.driver.blacklist=nova_core modprobe.blacklist=nouveau,nova_core\n",
   );
+  // grubby overwrites each line that starts so.
+  expect(qube.read("/etc/default/grub").slice(settings.length)).not.toMatch(/^GRUB_CMDLINE_LINUX/m);
 });

@@ -1,9 +1,8 @@
 import type { Goal } from "../../actions/goal.ts";
 import { perform } from "../../jobs/perform.ts";
 import { exists, removeFile } from "../../system/files.ts";
+import { GBM_PLATFORM } from "../distro.ts";
 
-/** Through this file libnvidia-egl-gbm1 gets into every X server, and crashes one that has no DRM device. */
-const GBM_PLATFORM = "/usr/share/egl/egl_external_platform.d/15_nvidia_gbm.json";
 const DIVERTED = `${GBM_PLATFORM}.qvm-gpu`;
 
 /** The package stays, since another may depend on it. A diversion outlasts its updates. */

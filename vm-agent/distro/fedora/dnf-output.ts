@@ -13,10 +13,22 @@ export function dnfProgressReader(): (line: string) => Step | undefined {
     if (line.startsWith("Running transaction")) stage = "installing";
     const [, done, total] =
       line.match(/^[[(] *(\d+)\/(\d+)[\])]/) ??
-      line.match(/^ +(?:Installing|Upgrading|Reinstalling|Cleanup|Erasing) .* (\d+)\/(\d+) *$/) ??
+      line.match(
+        /^ +(?:Installing|Upgrading|Downgrading|Reinstalling|Obsoleting|Cleanup|Erasing) .* (\d+)\/(\d+) *$/,
+      ) ??
       [];
     const percent = Math.floor((100 * Number(done)) / Number(total));
     return percent <= 100 ? { stage, percent } : undefined;
+  };
+}
+
+/** What the table and the summary before a transaction say will come in. A long name has a line to itself in dnf 4. */
+export function parseTransaction(output: string): { packages: number; driverVersion: string | undefined } {
+  const counts = [...output.matchAll(/^ ?(?:Install|Upgrad|Reinstall|Downgrad)(?:e|ing:)? +(\d+) [Pp]ackages?$/gm)];
+  const incoming = output.split(/^Removing\b/m)[0] ?? "";
+  return {
+    packages: counts.reduce((sum, [, count]) => sum + Number(count), 0),
+    driverVersion: incoming.match(/^ akmod-nvidia\S*\s+\w+ +(?:\d+:)?([\d.]{1,20})-/m)?.[1],
   };
 }
 

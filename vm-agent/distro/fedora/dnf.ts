@@ -1,10 +1,9 @@
 import { attempt, whenUnlocked } from "../../jobs/perform.ts";
-import { enterStage } from "../../jobs/progress.ts";
+import { enterStage, logLine } from "../../jobs/progress.ts";
 import { LEDGER_DIR } from "../../ledger/ledger.ts";
 import { exists, removeFile, replaceFile } from "../../system/files.ts";
-import { nextKernel, runningKernel } from "../../system/kernels.ts";
 import { type Outcome, succeeded } from "../../system/tools.ts";
-import { dnfProgressReader } from "./dnf-output.ts";
+import { dnfProgressReader, parseTransaction } from "./dnf-output.ts";
 import { fullName, rpmPackages } from "./rpm.ts";
 
 /** rpm keeps no journal, so while dnf runs this file lists the packages that were there before. */
@@ -24,10 +23,9 @@ export async function dnf(args: string[]): Promise<void> {
     (output) => LOCKED.test(output),
     () => runDnf(args),
   );
-  // An akmod's scriptlet starts a build of minutes for the running kernel, even if that never boots again.
-  if (runningKernel() !== nextKernel() && /\bakmod-nvidia/.test(outcome.output)) outcome.endLeftovers();
   if (outcome.code !== null && !isRepair) removeFile(BEFORE_TRANSACTION);
-  succeeded("dnf", outcome);
+  const { packages, driverVersion } = parseTransaction(succeeded("dnf", outcome).output);
+  if (driverVersion) logLine(`Driver ${driverVersion} is installed. Packages in its transaction: ${packages}.`);
 }
 
 /** For a command that downloads. Metadata is refreshed once in a call; dnf fetches a new repository's by itself. */

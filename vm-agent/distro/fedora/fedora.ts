@@ -2,6 +2,7 @@ import type { Distro } from "../distro.ts";
 import { buildModule, sourceVersion } from "./akmods.ts";
 import { dnf, dnfFetching } from "./dnf.ts";
 import { driver } from "./driver.ts";
+import { GRUB_CONFIG, GRUB_SETTINGS, menuFollowsKernels } from "./menu.ts";
 import { packagesSound } from "./packages-sound.ts";
 import { containersRepo, repos } from "./repos.ts";
 import { canRemove, missing, rpmPackages } from "./rpm.ts";
@@ -14,7 +15,10 @@ export const fedora: Distro = {
   missing,
   install: (names) => dnfFetching(["install", ...names]),
   reinstall: (names) => dnfFetching(["reinstall", ...names]),
-  upgrade: () => dnfFetching(["upgrade"]),
+  async upgrade() {
+    await menuFollowsKernels.make();
+    await dnfFetching(["upgrade"]);
+  },
   canRemove,
   remove: (names) => dnf(["remove", "--setopt=clean_requirements_on_remove=False", ...names]),
 
@@ -28,10 +32,10 @@ export const fedora: Distro = {
 
   boot: {
     grubFolder: "/boot/grub2",
-    grubSettings: "/etc/default/grub",
+    grubSettings: GRUB_SETTINGS,
     initramfs,
     makeInitramfs: (kernel) => ["dracut", ["--force", initramfs(kernel), kernel]],
-    makeGrubConfig: ["grub2-mkconfig", ["-o", "/boot/grub2/grub.cfg"]],
+    makeGrubConfig: ["grub2-mkconfig", ["-o", GRUB_CONFIG]],
     installGrub: ["grub2-install", ["/dev/xvda"]],
   },
 

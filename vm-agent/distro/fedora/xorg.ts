@@ -1,18 +1,24 @@
 import type { Goal } from "../../actions/goal.ts";
 import { NVIDIA_XORG_CONF } from "../../probes/system.ts";
 import { exists, readText, removeFile, replaceFile } from "../../system/files.ts";
+import { GBM_PLATFORM } from "../distro.ts";
 
 const MACROS = "/etc/rpm/macros.qvm-gpu-xorg";
 
-/** rpm takes such a path for another machine's, and never writes it. An empty file under /etc would not mask it. */
-const KEEP_OUT = `%_netsharedpath ${NVIDIA_XORG_CONF}\n`;
+/**
+ * RPM Fusion's Xorg file brings a layout of its own, which has none of Qubes' input devices.
+ * The other is of egl-gbm, which the driver requires.
+ */
+const FILES = [NVIDIA_XORG_CONF, GBM_PLATFORM];
 
-/** RPM Fusion's file brings a layout of its own, which has none of Qubes' input devices. */
+/** rpm takes such a path for another machine's, and never writes it. An empty file under /etc would not mask it. */
+const KEEP_OUT = `%_netsharedpath ${FILES.join(":")}\n`;
+
 export const xorg: Goal = {
-  holds: () => !exists(NVIDIA_XORG_CONF) && readText(MACROS) === KEEP_OUT,
+  holds: () => !FILES.some(exists) && readText(MACROS) === KEEP_OUT,
 
   make() {
     replaceFile(MACROS, KEEP_OUT);
-    removeFile(NVIDIA_XORG_CONF);
+    for (const file of FILES) removeFile(file);
   },
 };

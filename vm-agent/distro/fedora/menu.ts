@@ -1,0 +1,25 @@
+import { perform } from "../../jobs/perform.ts";
+import { appendLine, readText } from "../../system/files.ts";
+
+export const GRUB_SETTINGS = "/etc/default/grub";
+export const GRUB_CONFIG = "/boot/grub2/grub.cfg";
+
+/**
+ * In an HVM, Fedora puts a new kernel into a classic menu only if it finds this line in this very file.
+ * Qubes has it in a file that this one sources, so the qube would boot its first kernel for ever.
+ */
+export const menuFollowsKernels = {
+  holds: () => /^GRUB_ENABLE_BLSCFG="*false"*\s*$/m.test(readText(GRUB_SETTINGS)) || !hasClassicMenu(),
+
+  async make(): Promise<void> {
+    if (menuFollowsKernels.holds()) return;
+    // For the kernels that have come meanwhile.
+    await perform("grub2-mkconfig", ["-o", GRUB_CONFIG]);
+    appendLine(GRUB_SETTINGS, "GRUB_ENABLE_BLSCFG=false");
+  },
+};
+
+function hasClassicMenu(): boolean {
+  const config = readText(GRUB_CONFIG);
+  return config !== "" && !/^\s*blscfg\b/m.test(config);
+}
