@@ -23,6 +23,7 @@ export async function transact(run: Run, { add, drop }: Transaction, checksLocal
   const progress = (line: string) => run.write(hasDnf5(disk) ? 2 : 1, `${line}\n`);
   const count = (index: number, total: number) => `${String(index + 1).padStart(String(total).length)}/${total}`;
   say(run, "Installing:", ...add.map(({ name, version, repo }) => ` ${name} x86_64 ${version} ${repo}`), "");
+  say(run, ...words.summary(add.length));
   if (!hasDnf5(disk)) say(run, "Downloading Packages:");
   for (const [index, one] of add.entries()) {
     await run.pause(one.size[0] / DOWNLOAD_MB_PER_SECOND);

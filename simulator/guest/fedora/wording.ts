@@ -28,6 +28,7 @@ const DNF4 = {
     `  installing package ${nevra} needs ${mb}MB more space on the / filesystem`,
   ],
   noConfigManager: ["No such command: config-manager. Please use /usr/bin/dnf --help"],
+  summary: (count: number) => ["Transaction Summary", `Install  ${count} Package${count === 1 ? "" : "s"}`],
   downloaded: (count: string, nevra: string) => `(${count}): ${nevra}.rpm  25 MB/s | 1.0 MB     00:01`,
   step: (count: string, verb: string, nevra: string) => `  ${verb.padEnd(17)}: ${nevra.padEnd(50)} ${count} `,
 };
@@ -51,6 +52,7 @@ const DNF5: typeof DNF4 = {
   noConfigManager: [
     'Unknown argument "config-manager" for command "dnf5". Add "--help" for more information about the arguments.',
   ],
+  summary: (count) => ["Transaction Summary:", ` Installing:  ${count} package${count === 1 ? "" : "s"}`],
   downloaded: (count, nevra) => `[${count}] ${nevra.slice(0, 34).padEnd(34)} 100% |  25.0 MiB/s |   1.0 MiB |  00m01s`,
   step: (count, verb, nevra) => DNF5.downloaded(count, `${verb} ${nevra}`),
 };
