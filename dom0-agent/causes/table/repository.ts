@@ -45,6 +45,8 @@ export const repositoryCauses = {
       /Unable to fetch some archives/,
       /(?:Could not|Unable to|Failed to) connect to 127\.0\.0\.1(?::| port )8082/,
       /Invalid response from proxy: HTTP/,
+      // The agent runs curl only for a repository's key. These are its codes for the network and the server.
+      /curl exited with (?:5|6|7|18|22|28|35|52|55|56)\./,
       /Some index files failed to download/,
       /Temporary failure resolving '/,
       /Err:\d{1,4} .{1,240}?(?:Could not (?:resolve|connect)|Unable to connect|Connection failed|Invalid response from proxy)/,

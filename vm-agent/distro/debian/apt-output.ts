@@ -13,3 +13,8 @@ export function parseFailedBuild(output: string): { kernel: string; log: string;
   const lines = output.split(/[\r\n]/).filter((line) => /^(Error! |Consult |E: |dpkg: error)|No space/.test(line));
   return { kernel, log, lines };
 }
+
+/** DKMS prints hundreds of dots and no newline, so an error of apt's would be clipped off the end of that line. */
+export function withoutBuildDots(output: string): string {
+  return output.replace(/\.{10,}/g, "...\n");
+}

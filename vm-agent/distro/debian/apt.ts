@@ -2,7 +2,7 @@ import { buildFailure, waitForBuilders } from "../../jobs/builders.ts";
 import { attempt, eachLine, LOCK_WAIT_MS, lockFailure, whenUnlocked } from "../../jobs/perform.ts";
 import { enterStage } from "../../jobs/progress.ts";
 import { SECOND, succeeded } from "../../system/tools.ts";
-import { parseAptStatus, parseFailedBuild } from "./apt-output.ts";
+import { parseAptStatus, parseFailedBuild, withoutBuildDots } from "./apt-output.ts";
 import { showingBuild } from "./build-progress.ts";
 
 /** A configuration file that the user changed is kept, and nothing is asked. */
@@ -37,7 +37,7 @@ export async function apt(args: string[], options: string[] = []): Promise<void>
   await showingBuild(waitForBuilders);
   const build = parseFailedBuild(outcome.output);
   if (build) throw buildFailure(build.log, build.lines);
-  succeeded("apt-get", outcome);
+  succeeded("apt-get", { ...outcome, output: withoutBuildDots(outcome.output) });
 }
 
 /** For a command that downloads. The lists are refreshed once in a call, and a new source's alone after that. */

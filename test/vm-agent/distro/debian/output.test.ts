@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { parseAptStatus, parseFailedBuild } from "../../../../vm-agent/distro/debian/apt-output.ts";
+import { parseAptStatus, parseFailedBuild, withoutBuildDots } from "../../../../vm-agent/distro/debian/apt-output.ts";
 import { percentCompiled } from "../../../../vm-agent/distro/debian/build-progress.ts";
 import { missingFrom, parseDpkgQuery } from "../../../../vm-agent/distro/debian/dpkg.ts";
 import { parseBuildErrors } from "../../../../vm-agent/jobs/builders.ts";
+import { lastLines } from "../../../../vm-agent/server/clip.ts";
 import { capture, hasShared, samples } from "../../samples.ts";
 
 describe.skipIf(!hasShared)("real output", () => {
@@ -39,4 +40,10 @@ test("a build's progress is the share of its sources that are compiled", () => {
   expect(percentCompiled(["a.c", "a.o", "b.c", "conftest/c.o", "nv-kernel.o_binary"])).toBe(50);
   expect(percentCompiled(["a.c", "a.o", "nvidia.o"])).toBe(99);
   expect(percentCompiled([])).toBeNull();
+});
+
+test("an error that follows a long build's dots on their line reaches dom0", () => {
+  const error = "E: Sub-process /usr/bin/dpkg exited unexpectedly";
+  const output = `Building module(s)${".".repeat(500)}${error}\n`;
+  expect(lastLines(withoutBuildDots(output).split("\n"))).toEqual(["Building module(s)...", error]);
 });
