@@ -23,9 +23,7 @@ const COPIES = {
 export async function fillPrefix(prefix: string): Promise<void> {
   if (!existsSync(NODE)) throw new Error(`${NODE} is missing. On x86-64 Linux, get it with: npm ci --include=optional`);
   await bundle(join(prefix, "lib/qvm-gpu"));
-  for (const [path, source] of Object.entries(COPIES)) {
-    if (existsSync(source)) cpSync(source, join(prefix, path), { recursive: true });
-  }
+  for (const [path, source] of Object.entries(COPIES)) cpSync(source, join(prefix, path), { recursive: true });
   renameSync(join(prefix, "lib/qvm-gpu", LIBRARY_LICENCES), join(prefix, "share/licenses/qvm-gpu", LIBRARY_LICENCES));
   writeLauncher(prefix, "qvm-gpu", "qvm-gpu.cjs");
   write(join(prefix, "share/man/man1/qvm-gpu.1"), manPage());
