@@ -5,6 +5,8 @@ const MINUTE = 60_000;
 
 // Node would parse these certificates at each of its thousands of starts, and no test needs them.
 delete process.env.NODE_EXTRA_CA_CERTS;
+// A packaged launcher would leave its compile cache there.
+delete process.env.XDG_RUNTIME_DIR;
 
 export default defineConfig({
   test: {
