@@ -1,7 +1,7 @@
 /** What a template's owner may have done before qvm-gpu comes, as scripts to run in it. */
 
 const moduleMaker = (licence: string) =>
-  `MAKE[0]="/usr/lib/stand-in/make-modules $kernelver $PACKAGE_VERSION '${licence}' #"`;
+  `MAKE[0]="/usr/lib/stand-in/make-modules $kernelver $PACKAGE_VERSION '${licence}'"`;
 
 /** DKMS runs as ever, but NVIDIA's make does not. */
 export const COMPILE_OFF = `mkdir -p /etc/dkms
