@@ -30,7 +30,7 @@ export async function requireConsent(statement: string, { yes }: Flags): Promise
   if (!canAsk()) throw failure("needs-consent", { message: `${statement} That needs your agreement.` });
   if (/^y(es)?$/i.test(await ask(`${statement} Go on? [y/N]`))) return;
   throw failure("needs-consent", {
-    message: `You did not agree: ${statement}`,
-    fix: "Run the command again when you do.",
+    message: "You said no, so this was not done.",
+    fix: "If you change your mind, run the command again.",
   });
 }

@@ -28,6 +28,8 @@ export async function eachQube(
       .filter(Boolean)
       .join("\n");
   });
+  const wasInterrupted = qubes.at(-1)?.findings[0]?.code === "interrupted";
+  const exitCode = wasInterrupted ? 130 : qubes.every(({ ok }) => ok) ? 0 : 1;
   const json = { changed: qubes.some(({ changes }) => changes.length > 0), qubes };
-  return { exitCode: qubes.every(({ ok }) => ok) ? 0 : 1, json, text: blocks.join("\n\n") };
+  return { exitCode, json, text: blocks.join("\n\n") };
 }

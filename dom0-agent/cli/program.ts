@@ -15,7 +15,10 @@ export function parseCommandLine(args: string[]): Invocation | undefined {
     .version(version)
     .exitOverride()
     .configureOutput({ outputError() {} })
-    .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: (command) => `${command.name()} ${operandsOf(command.name())}`,
+    })
     .addHelpText("after", examples(["init", "apply", "health", "apply --help"]));
   addFlags(program, [CONFIG_FLAG, JSON_FLAG]);
 
@@ -43,6 +46,8 @@ function addFlags(command: Commander, flags: readonly Flag[]): void {
     else command.option(syntax, help);
   }
 }
+
+const operandsOf = (name: string) => COMMANDS.find((command) => command.name === name)?.operands ?? "";
 
 function count(text: string): number {
   if (/^[1-9]\d*$/.test(text) && Number(text) <= MOST) return Number(text);

@@ -13,7 +13,13 @@ export function resultsOutcome(qubes: Result[], text: string): Outcome {
 
 export function renderResults(results: Result[]): string {
   if (results.length === 0) return "Nothing to do.";
-  return results.map((result) => block(result, headline(result), result.ok ? facts(result) : [])).join("\n\n");
+  const blocks = results.map((result) => block(result, headline(result), result.ok ? facts(result) : []));
+  const ready = results.findLast(
+    ({ summary, phases }) =>
+      summary?.gpuNames.length && phases.some(({ name, changes }) => name === "create" && changes.length > 0),
+  );
+  const next = ready && results.every(({ ok }) => ok) ? [`To try it, run nvidia-smi in ${ready.name}.`] : [];
+  return [...blocks, ...next].join("\n\n");
 }
 
 export function renderPlan(results: Result[]): string {
@@ -53,9 +59,14 @@ function facts({ summary }: Result): string[] {
     ["driver", driverVersion],
     ...gpuNames.map((name) => ["GPU", name]),
     ["CUDA", cudaVersion],
-    ["renderer", renderer ?? (gpuNames.length > 0 ? "no display" : null)],
+    ["renderer", gpuNames.length > 0 ? rendererWords(renderer) : null],
   ];
   return rows.flatMap(([label, value]) => (label && value ? quoted(value, `  ${label.padEnd(10)}`, widthOf()) : []));
+}
+
+function rendererWords(renderer: string | null): string {
+  if (renderer === null) return "no display";
+  return renderer.startsWith("llvmpipe") ? `${renderer}, as usual without prime` : renderer;
 }
 
 /** As in a diff: + adds, - takes away, ~ alters, and a boot has no sign. */

@@ -31,5 +31,5 @@ export function toTemplate(found: Finding, { qube, template }: Pick<Expectation,
   const command = `qvm-gpu apply ${qube}`;
   if (!template || OWN_REPAIRS.includes(found.code) || !found.fix.includes(command)) return found;
   const fix = found.fix.replaceAll(command, `qvm-gpu apply ${template}`);
-  return { ...found, fix: `The template ${template} needs the repair, and ${qube} a restart after it. ${fix}` };
+  return { ...found, fix: `The template ${template} needs the repair: restart ${qube} when that is done. ${fix}` };
 }

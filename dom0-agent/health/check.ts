@@ -2,7 +2,8 @@ import { type Finding, finding } from "../causes/finding.ts";
 import { rootsFirst } from "../causes/rank.ts";
 import { findingsOf } from "../findings-of.ts";
 import { withSession } from "../guest/session.ts";
-import { markUnhealthy } from "../journal/journal.ts";
+import { problemOf } from "../journal/entry.ts";
+import { clearUnhealthy, markUnhealthy, unhealthyMark } from "../journal/journal.ts";
 import { isRunning } from "../qubes/list.ts";
 import { assess, toTemplate } from "./assess.ts";
 import { drift } from "./drift.ts";
@@ -76,11 +77,14 @@ function forTemplate(found: Finding, subject: Subject): Finding {
   return isAgent ? toTemplate(found, { qube: subject.name, template: templateOf(subject) }) : found;
 }
 
-/** Makes the next apply look inside, where it would have trusted the last verification. */
+/** A failed check makes the next apply look inside, until a check of the same qube passes. */
 export function remember(subject: Subject, findings: Finding[]): Finding[] {
-  if (statusOf(findings) === "ok") return [];
+  const seenIn = subject.name;
   try {
-    for (const qube of [subject.name, templateOf(subject)]) if (qube) markUnhealthy(qube);
+    for (const qube of [seenIn, templateOf(subject)].filter((name) => name !== undefined)) {
+      if (statusOf(findings) !== "ok") markUnhealthy(qube, { seenIn, problem: problemOf(findings) });
+      else if (unhealthyMark(qube)?.seenIn === seenIn) clearUnhealthy(qube);
+    }
     return [];
   } catch {
     const message = "This result could not be recorded, so apply needs --verify to look inside the qube.";

@@ -21,6 +21,7 @@ export function renderHealth(qubes: QubeHealth[]): string {
     ...qubes
       .filter(({ findings }) => findings.length > 0)
       .map(({ name, findings }) => `${paint("bold", `${name}:`)}\n${renderFindings(findings)}`),
+    ...(qubes.some(({ status }) => status === "halted") ? ["A halted qube is checked only with --start."] : []),
   ].join("\n\n");
 }
 
@@ -49,5 +50,13 @@ function softwareRow({ name, guest, gpus }: QubeHealth): Cell[][] {
   if (!guest) return [];
   const { moduleLoaded, moduleOnDisk, renderer } = guest;
   const cuda = gpus[0]?.cudaVersion ?? "-";
-  return [[name, moduleLoaded?.version ?? "not loaded", moduleOnDisk?.version ?? "none", cuda, renderer ?? "-"]];
+  return [
+    [
+      name,
+      moduleLoaded?.version ?? (gpus.length > 0 ? "not loaded" : "no GPU"),
+      moduleOnDisk?.version ?? "none",
+      cuda,
+      renderer ?? "-",
+    ],
+  ];
 }

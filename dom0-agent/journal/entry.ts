@@ -15,6 +15,8 @@ const assignment = z.strictObject({
   options: z.record(z.string(), z.string()),
 });
 
+const problem = z.nullable(z.strictObject({ code: z.string(), message: z.string(), fix: z.string() }));
+
 const summary = z.strictObject({
   driverVersion: z.nullable(z.string()),
   cudaVersion: z.nullable(z.string()),
@@ -38,7 +40,7 @@ export const entry = z.strictObject({
   phase: z.nullable(z.string()),
   updatedAt: z.string(),
   /** Why the last run failed or waits. */
-  problem: z.nullable(z.strictObject({ code: z.string(), message: z.string(), fix: z.string() })),
+  problem,
   /** How often the daemon has resumed this work. */
   unattendedTries: z.int(),
   /** The qube ran before this work began, so it is the user's to stop, and is left running. */
@@ -88,6 +90,10 @@ export const entry = z.strictObject({
 });
 
 export type Entry = z.infer<typeof entry>;
+
+/** What a failed health check leaves. */
+export const mark = z.object({ seenIn: z.string(), problem });
+export type Mark = z.infer<typeof mark>;
 
 export function newEntry(asked: Spec, origin: Entry["origin"], uuid: string | null): Entry {
   return {

@@ -1,8 +1,9 @@
 /** The journal is a file per qube, so that a damaged one stops no other qube. */
 import { existsSync, readFileSync, rmSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
 import { failure } from "../causes/finding.ts";
 import { unlessAbsent } from "../system-error.ts";
-import { type Entry, entry, JOURNAL_VERSION } from "./entry.ts";
+import { type Entry, entry, JOURNAL_VERSION, type Mark, mark } from "./entry.ts";
 import { namesIn, statePath, writeDurably } from "./state-files.ts";
 
 const entryPath = (qube: string) => statePath("journal", `${qube}.json`);
@@ -38,12 +39,21 @@ export function forgetQube(qube: string): void {
   rmSync(entryPath(qube), { force: true });
 }
 
-/** Makes the next apply look inside the qube. It is a file of its own because `health` takes no lock. */
-export function markUnhealthy(qube: string): void {
-  if (existsSync(entryPath(qube)) && !isMarkedUnhealthy(qube)) writeDurably(markPath(qube), "");
+/**
+ * Makes the next apply look inside the qube. It is a file of its own because `health` takes no lock.
+ * `seenIn` is the qube itself, or for a template, one of its app qubes.
+ */
+export function markUnhealthy(qube: string, found: Mark): void {
+  if (!existsSync(entryPath(qube)) || isDeepStrictEqual(unhealthyMark(qube), found)) return;
+  writeDurably(markPath(qube), `${JSON.stringify({ version: JOURNAL_VERSION, ...found })}\n`);
 }
 
 export const isMarkedUnhealthy = (qube: string) => existsSync(markPath(qube));
+
+/** Undefined also for a mark that cannot be read, which still counts as one. */
+export function unhealthyMark(qube: string): Mark | undefined {
+  return mark.safeParse(parseJson(unlessAbsent(() => readFileSync(markPath(qube), "utf8")) ?? "")).data;
+}
 
 export const clearUnhealthy = (qube: string) => rmSync(markPath(qube), { force: true });
 

@@ -1,4 +1,5 @@
 import { admin } from "./admin.ts";
+import { readPrefs } from "./prefs.ts";
 import { parseLines, parsePairs } from "./reply.ts";
 
 export interface Qube {
@@ -30,4 +31,10 @@ function parseQubes(data: string): Qube[] {
     const known = (["template", "standalone", "app"] as const).find((ours) => QUBES_CLASSES[ours] === qubesClass);
     return [{ name, class: known ?? "other", state, running: state !== "Halted" && state !== "NA" }];
   });
+}
+
+export async function basedOn(template: string): Promise<string[]> {
+  const apps = (await listQubes()).filter((qube) => qube.class === "app");
+  const prefs = await Promise.all(apps.map(({ name }) => readPrefs(name)));
+  return apps.filter((_, index) => prefs[index]?.template?.value === template).map(({ name }) => name);
 }

@@ -26,7 +26,7 @@ export async function openLog(result: Result): Promise<(event: RunEvent) => void
         log[severity === "critical" ? "error" : "warn"]({ phase, code }, "%s", message);
         for (const line of evidence) log.info({ phase, guest: true }, "%s", line);
       }
-      log.info({ phase, summary: result.summary }, "%s after %d boots", event.ok ? "done" : "stopped", result.boots);
+      log.info({ phase, summary: result.summary }, "%s (boots: %d)", event.ok ? "done" : "stopped", result.boots);
     }
   };
 }

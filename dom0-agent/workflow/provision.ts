@@ -47,7 +47,7 @@ export async function giveUp(run: Run, error: unknown): Promise<void> {
     // After any signal but Ctrl-C the work stays open, as after a crash, and the daemon takes it up.
     if (stop.aborted) return stop.reason === "SIGINT" ? record(run, { status: "interrupted" }) : undefined;
     const template = run.class === "app" ? run.after?.name : undefined;
-    if (template && fix.includes(`qvm-gpu apply ${template}`)) markUnhealthy(template);
+    if (template && fix.includes(`qvm-gpu apply ${template}`)) markUnhealthy(template, { seenIn: run.name, problem });
     if (run.entry.filled && code !== "shutdown-timeout" && code !== "qubesd-down") {
       run.running = await isRunning(run.name);
       if (!run.running) record(run, { power: null });

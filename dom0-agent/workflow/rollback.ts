@@ -3,7 +3,7 @@ import { failure } from "../causes/finding.ts";
 import { findingsOf } from "../findings-of.ts";
 import { type Entry, newEntry, problemOf } from "../journal/entry.ts";
 import { forgetQube, writeEntry } from "../journal/journal.ts";
-import type { Qube } from "../qubes/list.ts";
+import { basedOn, type Qube } from "../qubes/list.ts";
 import { stopQube } from "../qubes/power.ts";
 import { keepRootRevisions, readVolume } from "../qubes/volumes.ts";
 import { checkpointRevision } from "./checkpoint.ts";
@@ -43,13 +43,16 @@ export async function rollback(name: string, done: Done, consent: (statement: st
   done.changes.push("start, as it was found");
 }
 
-async function statement({ spec: { name }, before: { root } }: Entry, { running }: Qube): Promise<string> {
+async function statement({ spec: { name }, before: { root } }: Entry, { running, class: kind }: Qube): Promise<string> {
+  const apps = kind === "template" ? await basedOn(name) : [];
   const appearsAtStop = running && !root?.revision;
   const hasRoot = root && (appearsAtStop || (await checkpointRevision(name, root)));
   return [
     `${name} will get back its prefs, features and devices.`,
     hasRoot &&
       "Its root volume goes back to how qvm-gpu found it, and loses every later change. Its private volume stays.",
+    root && !hasRoot && "Qubes no longer has its old root, so the driver stays in it.",
+    apps.length > 0 && `That reaches the qubes that are based on it: ${apps.join(", ")}.`,
     running && "It is running and will be shut down, so save your work in it.",
   ]
     .filter(Boolean)

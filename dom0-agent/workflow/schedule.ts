@@ -68,6 +68,7 @@ async function claim(run: Run): Promise<void> {
 async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
   const { after, result } = run;
   const waiting = (what: string) => run.tell({ type: "waiting", what });
+  run.tell({ type: "phase", name: "preflight" });
   if (after && !after.standing) waiting(after.name);
   await first;
   // Since preflight, the template may have turned out to need a boot.

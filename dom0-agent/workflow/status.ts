@@ -2,7 +2,7 @@
 import type { Finding } from "../causes/finding.ts";
 import { findingsOf } from "../findings-of.ts";
 import { type Entry, isUnfinished } from "../journal/entry.ts";
-import { isMarkedUnhealthy, readEntry } from "../journal/journal.ts";
+import { isMarkedUnhealthy, readEntry, unhealthyMark } from "../journal/journal.ts";
 import type { Qube } from "../qubes/list.ts";
 import { readPrefs } from "../qubes/prefs.ts";
 
@@ -18,7 +18,10 @@ export async function statusOf(name: string, qubes: Qube[], isRunAtWork: boolean
   }
   if (!entry) return describe(name, "not-applied", qube);
   if (entry.uuid && (!qube || (await readPrefs(name)).uuid?.value !== entry.uuid)) return describe(name, "gone", qube);
-  if (entry.status === "done") return describe(name, isMarkedUnhealthy(name) ? "unhealthy" : "verified", qube, entry);
+  if (entry.status === "done" && isMarkedUnhealthy(name)) {
+    return describe(name, "unhealthy", qube, { ...entry, problem: unhealthyMark(name)?.problem ?? null });
+  }
+  if (entry.status === "done") return describe(name, "verified", qube, entry);
   return describe(name, entry.status === "working" && !isRunAtWork ? "interrupted" : entry.status, qube, entry);
 }
 

@@ -11,7 +11,7 @@ const MAX_COMMAND_BYTES = 4087;
 const NOT_CONNECTED = 125;
 export const NO_SERVICE = 127;
 /** How long -e waits to learn that a service is missing. */
-const JUST_EXEC_MS = 50;
+const JUST_EXEC_MS = 3000;
 
 const flag = (short: string) => ({ type: "boolean", short }) as const;
 const OPTIONS = {
@@ -49,7 +49,10 @@ export const qrexecClient: Program = async (run, args, streams) => {
   if (values.justExec) {
     const lost = () => new Writable({ write: (_bytes, _encoding, done) => done() });
     const unseen: Streams = { ...streams, stdout: lost(), stderr: lost(), gone: new AbortController().signal };
-    const early = await Promise.race([carry(run, qube, { user, command }, unseen), setTimeout(JUST_EXEC_MS)]);
+    const early = await Promise.race([
+      carry(run, qube, { user, command }, unseen),
+      setTimeout(command.startsWith("QUBESRPC") ? JUST_EXEC_MS : 50, 0, { ref: false }),
+    ]);
     return early === NO_SERVICE && command.startsWith("QUBESRPC") ? NO_SERVICE : 0;
   }
   const stdout = values.filterStdout ? filtered(streams.stdout) : streams.stdout;

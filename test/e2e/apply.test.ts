@@ -90,7 +90,7 @@ describe("two templates that share a GPU", () => {
     expect(changesOf(repaired.of("debian-13-nv"))).toEqual(["prefs: label: red -> purple"]);
     expect(changesOf(repaired.of("fedora-42-nv"))).toEqual([
       "prefs: maxmem: 8000 -> 0",
-      "start: start",
+      "start: start the qube",
       "finish: shut down",
     ]);
   });

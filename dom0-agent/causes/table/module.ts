@@ -56,7 +56,7 @@ export const moduleCauses = {
     ],
     explains: ["rm-init-failed"],
     message: "nouveau (or nova_core) claimed the GPU before the NVIDIA driver could.",
-    fix: "Blacklist it and restart the qube with: qvm-gpu apply QUBE",
+    fix: "Blacklist nouveau with: qvm-gpu apply QUBE",
     cases: [
       {
         when: [/GPU [\da-f:.]{12} is already bound to (?:vfio|pciback|pci-stub)/],

@@ -170,7 +170,7 @@ export const runCauses = {
   "template-in-use": {
     severity: "critical",
     message: "Other qubes are based on QUBE.",
-    fix: "Remove those first, or give them another template.",
+    fix: "First remove what is based on it, or give that another template: qvm-prefs APP template OTHER",
   },
   unfinished: {
     severity: "info",

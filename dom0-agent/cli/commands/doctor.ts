@@ -20,6 +20,7 @@ export const run: Run = async (_, flags) => {
       verdicts.map((verdict) => [verdict.subject, resultOf(verdict)]),
     ),
     renderFindings(findings),
+    statusOf(findings) === "ok" && `Nothing stands in the way. Next: qvm-gpu ${specs.length > 0 ? "apply" : "init"}`,
   ];
   const exitCode = statusOf(findings) === "critical" ? 1 : 0;
   return { exitCode, json: { findings }, text: parts.filter(Boolean).join("\n\n") };

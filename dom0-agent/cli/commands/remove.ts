@@ -1,9 +1,8 @@
 import { failure } from "../../causes/finding.ts";
 import { forgetQube, journalledQubes, readEntry } from "../../journal/journal.ts";
 import { removeQube } from "../../qubes/clone.ts";
-import { listQubes } from "../../qubes/list.ts";
+import { basedOn, listQubes } from "../../qubes/list.ts";
 import { stopQube } from "../../qubes/power.ts";
-import { readPrefs } from "../../qubes/prefs.ts";
 import { journalled } from "../../workflow/identity.ts";
 import type { Done } from "../../workflow/result.ts";
 import { namedOrAll } from "../../workflow/targets.ts";
@@ -49,10 +48,4 @@ async function remove(name: string, { changes }: Done, flags: Flags): Promise<vo
   await removeQube(name);
   forgetQube(name);
   changes.push("delete the qube");
-}
-
-async function basedOn(template: string): Promise<string[]> {
-  const apps = (await listQubes()).filter((qube) => qube.class === "app");
-  const prefs = await Promise.all(apps.map(({ name }) => readPrefs(name)));
-  return apps.filter((_, index) => prefs[index]?.template?.value === template).map(({ name }) => name);
 }

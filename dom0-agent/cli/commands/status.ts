@@ -45,7 +45,8 @@ function notes(qubes: QubeStatus[], holder: string | undefined): string[] {
   const said = qubes.flatMap(({ problem }) =>
     problem ? `${problem.message} ${problem.fix.replaceAll("\n", " ")}` : [],
   );
-  if (holder) return [...said, `At work: ${holder}.`];
-  if (qubes.some(({ unfinished }) => unfinished)) return [...said, "Go on with: qvm-gpu resume"];
-  return qubes.some(({ status }) => status === "unhealthy") ? ["See why with: qvm-gpu health --start"] : said;
+  if (holder) said.push(`At work: ${holder}.`);
+  else if (qubes.some(({ unfinished }) => unfinished)) said.push("Go on with: qvm-gpu resume");
+  // An app qube and its template share one problem.
+  return [...new Set(said)];
 }

@@ -29,7 +29,13 @@ async function handOver(qube: string, { changes, findings }: Done, flags: Flags)
     : [];
   const addresses = [...(await assignments(qube)), ...listed].map(({ address }) => address);
   const gpus = addresses.filter((address) => findDevice(available, address)?.isNvidia);
-  if (gpus.length === 0) throw failure("no-gpu-listed", { qube });
+  if (gpus.length === 0) {
+    const borrows = {
+      message: `${qube} only borrows the GPU to be verified.`,
+      fix: 'Switch to an app qube of it, or set "keep_devices: true".',
+    };
+    throw failure("no-gpu-listed", { qube, ...(entry?.spec.keepDevices === false && borrows) });
+  }
 
   const holders = (await findHolders(gpus)).map((holder) => holder.qube);
   // A qube gets its devices only as it starts, so one that runs without them is restarted.

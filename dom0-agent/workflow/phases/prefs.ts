@@ -18,7 +18,7 @@ export async function* prefChanges(run: Run): Changes {
   for (const [name, value] of Object.entries(wanted(run, present))) {
     const { value: old = "", isDefault = true } = present[name] ?? {};
     yield {
-      what: `${name}: ${shown(old)} -> ${value === null ? "dom0's default" : shown(value)}`,
+      what: `${name}: ${old || "the qube's own"} -> ${value === null ? "dom0's default" : value || "the qube's own"}`,
       reboot: READ_AT_BOOT.includes(name) ? "prefs" : null,
       make() {
         recordBefore(run, "prefs", name, isDefault ? null : old);
@@ -39,6 +39,12 @@ async function prefsOf(run: Run): Promise<Prefs> {
 
 function wanted(run: Run, present: Prefs): Record<string, string | null> {
   const changes = prefsToChange(run.spec, present);
+  // What the config names for a new app qube must not change along with its template.
+  for (const name of run.class === "app" && !run.entry.verified && run.entry.origin === "made"
+    ? (["vcpus", "memory"] as const)
+    : []) {
+    if (run.spec[name] && present[name]?.isDefault) changes[name] = String(run.spec[name]);
+  }
   if (!run.entry.onDom0Kernel) return changes;
   const { kernel: _, ...others } = changes;
   return present.kernel?.value === "" ? { ...others, kernel: null } : others;
@@ -54,7 +60,7 @@ async function* featureChanges(run: Run): Changes {
     const old = isNewApp ? null : await readFeature(run.view, name);
     if (old !== value) {
       yield {
-        what: value === null ? `remove the feature ${name}` : `feature ${name}: ${shown(value)}`,
+        what: value === null ? `remove the feature ${name}` : `feature ${name}: ${value || "(empty)"}`,
         reboot: name in DESKTOP_FEATURES ? "prefs" : null,
         make() {
           recordBefore(run, "features", name, old);
@@ -65,5 +71,3 @@ async function* featureChanges(run: Run): Changes {
     if (!(name in asked)) forgetBefore(run, "features", name);
   }
 }
-
-const shown = (value: string) => value || "(empty)";

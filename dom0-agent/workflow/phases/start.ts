@@ -13,7 +13,7 @@ export const start: Phase = {
   async *changes(run) {
     if (run.running && run.entry.rebootOwed !== "prefs" && !(await runsOnOldRoot(run))) return;
     try {
-      yield* bootOrRescue(run, run.running ? "restart" : "start");
+      yield* bootOrRescue(run, run.running ? "restart the qube" : "start the qube");
     } catch (error) {
       // A management qube learns of the holder only from the start that fails.
       if (!hasCause(error, "pci-in-use") || !(await hasWorkWithoutGpu(run))) throw error;

@@ -7,7 +7,7 @@ import { gatherFacts } from "../../health/facts.ts";
 import { summarize } from "../../health/summary.ts";
 import type { Changes, Phase } from "../phase.ts";
 import { restart } from "../restart.ts";
-import { guestOf, type Run } from "../run.ts";
+import { guestOf, type Run, warn } from "../run.ts";
 
 type Repair = Exclude<TaskName, "settle" | "rebuildBoot"> | "restart";
 
@@ -47,8 +47,10 @@ export const verify: Phase = {
       if (!repair) {
         if (findings.some(({ severity }) => severity === "critical")) throw new Failure(findings);
         run.result.findings.push(...findings);
-        if (run.gpusToVerify === 0 && !run.isAwaited)
-          run.result.findings.push(finding("gpu-not-verified", { qube: run.name }));
+        const wasSpared = run.gpusToVerify < run.hardware.gpuCount;
+        const fix = wasSpared && { fix: "To verify it with the GPU, run apply --verify while the card is free." };
+        if (wasSpared || (run.gpusToVerify === 0 && !run.isAwaited))
+          warn(run, finding("gpu-not-verified", { qube: run.name, ...fix }));
         return;
       }
       tried.push(repair);
@@ -59,9 +61,12 @@ export const verify: Phase = {
 };
 
 async function examine(run: Run): Promise<Finding[]> {
-  const { prime, containers } = run.spec;
+  // An app qube has what its template was given.
+  const { prime, containers } = run.class === "app" && run.after ? run.after.spec : run.spec;
   const facts = await gatherFacts(guestOf(run), { prime, containers });
-  run.result.summary = summarize(facts);
+  const [summary, last] = [summarize(facts), run.entry.verified?.summary];
+  // Without the GPU, what was last seen of this driver still stands.
+  run.result.summary = run.gpusToVerify === 0 && last?.driverVersion === summary.driverVersion ? last : summary;
   // A plan has already announced the changes that would mend what is found.
   if (run.settings.mode === "plan" && run.result.changed) return [];
   const template = run.class === "app" ? run.after?.name : undefined;
