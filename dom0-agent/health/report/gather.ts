@@ -5,7 +5,7 @@ import { findingsOf } from "../../findings-of.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHost } from "../../host/facts.ts";
 import { findingsIn } from "../../host/verdict.ts";
-import { journalledQubes, readEntry } from "../../journal/journal.ts";
+import { journalledQubes, readEntry, unhealthyMark } from "../../journal/journal.ts";
 import { inDom0 } from "../../places.ts";
 import { listQubes } from "../../qubes/list.ts";
 import { qubesRelease } from "../../qubes/pci.ts";
@@ -54,7 +54,13 @@ function lastRun(qube: string) {
     const entry = readEntry(qube);
     if (!entry) return null;
     const { status, phase, problem, verified } = entry;
-    return { status, phase, problem, verified: verified?.summary ?? null };
+    return {
+      status,
+      phase,
+      problem,
+      verified: verified?.summary ?? null,
+      failedCheck: unhealthyMark(qube)?.problem?.code ?? null,
+    };
   } catch {
     // It is among the qube's findings already.
     return null;

@@ -1,5 +1,5 @@
 import type { Finding } from "../../causes/finding.ts";
-import { unhealthyMark } from "../../journal/journal.ts";
+
 import type { Gpu } from "../result.ts";
 import type { Report } from "./gather.ts";
 
@@ -34,7 +34,7 @@ function qubeParts({ name, status, gpus, guest, lastRun, findings }: Report["qub
     Renderer: guest?.renderer,
     ...gpuFacts(gpus),
     "Last apply": lastRun?.status ?? "none",
-    "Last failed check": unhealthyMark(name)?.problem?.code,
+    "Last failed check": lastRun?.failedCheck,
     "Stopped in": problem && `${lastRun?.phase}: ${problem.message} [${problem.code}]`,
     "Verified with": verified && `driver ${verified.driverVersion}, CUDA ${verified.cudaVersion ?? "not asked"}`,
   };
