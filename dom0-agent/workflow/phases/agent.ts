@@ -41,6 +41,7 @@ async function connect(run: Run): Promise<PayloadFile[]> {
   hangUp(run);
   run.guest = new Session(run.name, "gpu.Agent", {
     silenceMs: run.settings.silenceMs,
+    probeMs: Math.max(LIMITS.probeMs, run.settings.silenceMs ?? 0),
     onProgress: (progress) => run.tell({ type: "progress", progress }),
   });
   const [all, { files }] = await Promise.all([payload(), run.guest.ask("agent")]);
