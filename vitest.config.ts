@@ -11,7 +11,7 @@ delete process.env.XDG_RUNTIME_DIR;
 export default defineConfig({
   test: {
     maxWorkers: "100%",
-    maxConcurrency: availableParallelism() + 1,
+
     projects: [
       {
         test: {
@@ -24,7 +24,13 @@ export default defineConfig({
         },
       },
       {
-        test: { name: "slow", include: ["test/slow/**/*.test.ts"], testTimeout: 10 * MINUTE, hookTimeout: 10 * MINUTE },
+        test: {
+          name: "slow",
+          maxConcurrency: availableParallelism() + 1,
+          include: ["test/slow/**/*.test.ts"],
+          testTimeout: 10 * MINUTE,
+          hookTimeout: 10 * MINUTE,
+        },
       },
       {
         test: { name: "real", include: ["test/real/**/*.test.ts"], testTimeout: 60 * MINUTE, hookTimeout: 60 * MINUTE },
