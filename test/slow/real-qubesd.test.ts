@@ -27,8 +27,12 @@ async function expectGpuQube(socket, qube, kind, prefs) {
   }
   const devices = (await ask(socket, "device.pci.Assigned", qube)) || (await ask(socket, "device.pci.List", qube));
   expect(devices.trim().split("\n").sort()).toEqual([
-    expect.stringMatching(/^dom0\+(01_00\.0 persistent=yes|00_01\.0-00_00\.0:.*mode='required')$/),
-    expect.stringMatching(/^dom0\+(01_00\.1 persistent=yes|00_01\.0-00_00\.1:.*mode='required')$/),
+    expect.stringMatching(
+      /^dom0\+(01_00\.0 persistent=yes|00_01\.0-00_00\.0:.*mode='required'( frontend_domain='[\w-]+')?)$/,
+    ),
+    expect.stringMatching(
+      /^dom0\+(01_00\.1 persistent=yes|00_01\.0-00_00\.1:.*mode='required'( frontend_domain='[\w-]+')?)$/,
+    ),
   ]);
   expect(await ask(socket, "feature.Get+qrexec", qube)).toBe("1");
 }
