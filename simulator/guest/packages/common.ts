@@ -19,9 +19,10 @@ export const COMMON: Record<string, Row> = {
     },
   },
   "qubes-gui-agent": { size: [40, 190], repo: "qubes" },
+  nvtop: { ...program, files: { "/usr/bin/nvtop": "" } },
   blender: { size: [250, 900] },
   ...Object.fromEntries(
-    `btop clinfo cmake ffmpeg gcc git glmark2 htop jq make mpv nano neovim nvtop python3 python3-pip rsync
+    `btop clinfo cmake ffmpeg gcc git glmark2 htop jq make mpv nano neovim python3 python3-pip rsync
      tmux tree vim vulkan-tools wget xfce4-panel xfce4-session xfce4-settings xfce4-terminal xfwm4 zsh`
       .split(/\s+/)
       .map((name) => [name, program]),
