@@ -6,8 +6,8 @@ import { openHost, runGpuQube } from "../host.ts";
 import type { Measure } from "../measure.ts";
 import { peakMegabytes, QVM_GPU } from "../timed.ts";
 
-/** V8 tidies its heap once, some 8 s after the last work. */
-const SETTLE_SECONDS = 12;
+/** V8 tidies its heap up to three times, 8 s apart, after the last work. */
+const SETTLE_SECONDS = 30;
 const IDLE_SECONDS = 15;
 /** A tenth of a percent is the least that top shows. */
 const MEASURABLE_PERCENT = 0.05;
