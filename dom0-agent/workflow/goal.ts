@@ -38,5 +38,7 @@ export async function holds<Name extends GoalName>(run: Run, name: Name, args: G
 
 export const goalKey = <Name extends GoalName>(name: Name, args: GoalArgs<Name>) => digest([name, args]);
 
+export const wantsUpgrade = ({ spec, entry }: Run) => spec.upgrade ?? entry.origin === "made";
+
 /** The UUID, so that a qube is upgraded once, and a clone of it once more. */
 export const upgradeToken = ({ entry }: Run) => ({ token: entry.uuid ?? "new" });

@@ -1,6 +1,7 @@
 /** Space for the install. A guest that lies about its free space gains one growth, of a size that dom0 chose. */
 import { failure } from "../causes/finding.ts";
 import { growRoot, poolFreeBytes, readVolume } from "../qubes/volumes.ts";
+import { wantsUpgrade } from "./goal.ts";
 import type { Changes } from "./phase.ts";
 import { restart } from "./restart.ts";
 import { type Run, record } from "./run.ts";
@@ -11,8 +12,8 @@ const UPGRADE_BYTES = 1.5 * GIB;
 
 export const gib = (bytes: number) => `${(bytes / GIB).toFixed(1)} GiB`;
 
-export function neededBytes({ driver, spec, entry }: Run): number {
-  return (driver?.neededBytes ?? 0) + ((spec.upgrade ?? entry.origin === "made") ? UPGRADE_BYTES : 0);
+export function neededBytes(run: Run): number {
+  return (run.driver?.neededBytes ?? 0) + (wantsUpgrade(run) ? UPGRADE_BYTES : 0);
 }
 
 export async function* makeRoom(run: Run): Changes {

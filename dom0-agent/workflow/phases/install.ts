@@ -1,4 +1,4 @@
-import { goal, holds, upgradeToken } from "../goal.ts";
+import { goal, holds, upgradeToken, wantsUpgrade } from "../goal.ts";
 import type { Phase } from "../phase.ts";
 import { makeRoom } from "../room.ts";
 import { record } from "../run.ts";
@@ -13,7 +13,7 @@ export const install: Phase = {
       yield* makeRoom(run);
       record(run, { installing: true });
     }
-    if (run.spec.upgrade ?? run.entry.origin === "made") {
+    if (wantsUpgrade(run)) {
       yield* goal(run, "upgraded", upgradeToken(run), "upgrade all packages", { needsReboot: true });
     }
     const names = [...(hasDriver ? [] : packages), ...wanted.extra].join(" ") || "the driver";

@@ -40,10 +40,9 @@ async function prefsOf(run: Run): Promise<Prefs> {
 function wanted(run: Run, present: Prefs): Record<string, string | null> {
   const changes = prefsToChange(run.spec, present);
   // What the config names for a new app qube must not change along with its template.
-  for (const name of run.class === "app" && !run.entry.verified && run.entry.origin === "made"
-    ? (["vcpus", "memory"] as const)
-    : []) {
-    if (run.spec[name] && present[name]?.isDefault) changes[name] = String(run.spec[name]);
+  const isNewApp = run.class === "app" && !run.entry.verified && run.entry.origin === "made";
+  for (const name of ["vcpus", "memory"] as const) {
+    if (isNewApp && run.spec[name] && present[name]?.isDefault) changes[name] = String(run.spec[name]);
   }
   if (!run.entry.onDom0Kernel) return changes;
   const { kernel: _, ...others } = changes;
