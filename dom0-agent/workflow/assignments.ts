@@ -65,7 +65,6 @@ async function* moveDevice(run: Run, { address, from, to }: Move, transient: boo
   // Qubes can neither take a PCI device from a running qube nor give it one for good.
   yield* halt(run);
   const options = Object.keys(to?.options ?? {}).join(", ");
-  const rest = (await assignedTo(run)).filter((one) => one.address !== address);
   yield {
     what: to ? `assign ${address}${options && ` with ${options}`}` : `unassign ${address}`,
     transient,
@@ -77,7 +76,9 @@ async function* moveDevice(run: Run, { address, from, to }: Move, transient: boo
       if (to) await assign(run.name, to);
     },
   };
-  if (run.settings.mode === "plan") run.plannedDevices = to ? [...rest, to] : rest;
+  if (run.settings.mode === "apply") return;
+  const rest = (await assignedTo(run)).filter((one) => one.address !== address);
+  run.plannedDevices = to ? [...rest, to] : rest;
 }
 
 /** An option that weakens isolation is set only when the config names it. Any value would turn it on. */

@@ -9,6 +9,9 @@ interface Options {
   holdsAtFirst?: boolean;
 }
 
+/** These are in effect at once, and no boot could make them help the driver. */
+const APART_FROM_DRIVER: GoalName[] = ["prime", "zeroSwap"];
+
 /** Yields the change that brings a goal about in the guest, unless it holds. */
 export async function* goal<Name extends GoalName>(
   run: Run,
@@ -18,14 +21,9 @@ export async function* goal<Name extends GoalName>(
   { needsReboot, holdsAtFirst }: Options = {},
 ): Changes {
   if (await holds(run, name, args, holdsAtFirst)) return;
-  yield {
-    what,
-    reboot: needsReboot ? "guest" : null,
-    make() {
-      run.freshBoot = false;
-      return guestOf(run).make(name, args);
-    },
-  };
+  yield { what, reboot: needsReboot ? "guest" : null, make: () => guestOf(run).make(name, args) };
+  run.rootChanged = true;
+  if (!APART_FROM_DRIVER.includes(name)) run.freshBoot = false;
 }
 
 /** A plan that cannot look inside expects what held at the last verification. */

@@ -29,6 +29,7 @@ export async function* boot(run: Run, what: string): Changes {
   record(run, { power: "started", rebootOwed: null });
   run.running = true;
   run.freshBoot = true;
+  run.rootChanged = false;
   run.result.boots++;
 }
 

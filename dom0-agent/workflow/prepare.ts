@@ -2,6 +2,7 @@
 import { failure } from "../causes/finding.ts";
 import { nearest } from "../config/nearest.ts";
 import type { Spec } from "../config/spec.ts";
+import { isUnfinished } from "../journal/entry.ts";
 import { assignments } from "../qubes/pci.ts";
 import { resolveHardware } from "./hardware.ts";
 import { openingEntry } from "./identity.ts";
@@ -56,6 +57,8 @@ export async function prepare(spec: Spec, world: World, given: Given): Promise<R
     running: qube?.running ?? false,
     standing: false,
     freshBoot: false,
+    // An earlier run may have ended between a change and the stop.
+    rootChanged: isUnfinished(entry) && entry.phase !== null,
     guest: undefined,
     goals: new Set(),
   };

@@ -66,8 +66,10 @@ export interface Run {
   running: boolean;
   /** It was verified as it is now, and has not run since. */
   standing: boolean;
-  /** We booted it and have changed nothing since, so another boot would be no different. */
+  /** We booted it, and have since changed nothing that bears on the driver. So another boot would be no different. */
   freshBoot: boolean;
+  /** We have written to its root since it last stopped. */
+  rootChanged: boolean;
   /** Undefined while it is halted, and in a plan that cannot look inside. */
   guest: Session | undefined;
   /** Digests of the goals that were asked of it. */

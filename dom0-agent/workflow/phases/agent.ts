@@ -20,6 +20,7 @@ export const agent: Phase = {
       hangUp(run);
       // An app qube loses it again at shutdown.
       yield { what: "install the agent", transient: run.class === "app", make: () => push(run, stale) };
+      run.rootChanged = true;
     }
     if (!isPlan) await guestOf(run).run("settle");
   },

@@ -12,7 +12,7 @@ export const finish: Phase = {
   async *changes(run) {
     if (!run.standing) {
       // What is made from a running qube gets the root of its last stop.
-      if (run.isAwaited && run.result.changed && !run.freshBoot) yield* halt(run);
+      if (run.isAwaited && run.rootChanged) yield* halt(run);
       yield* leaveAsFound(run);
       if (run.entry.foundRunning && !run.running) yield* boot(run, "start, as it was found");
     }

@@ -86,6 +86,7 @@ async function* make(run: Run, repair: Repair): Changes {
   }
   try {
     yield { what: TASKS[repair], make: () => guestOf(run).run(repair) };
+    run.rootChanged ||= repair !== "loadDriver";
     run.freshBoot &&= repair !== "reinstallFirmware";
   } catch (error) {
     // Why a module does not load is better told by the next look than by modprobe.
