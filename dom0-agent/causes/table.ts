@@ -1,13 +1,18 @@
+import { agentCauses } from "./table/agent.ts";
 import { bootCauses } from "./table/boot.ts";
 import { buildCauses } from "./table/build.ts";
 import { cardCauses } from "./table/card.ts";
+import { commandCauses } from "./table/command.ts";
 import { computeCauses } from "./table/compute.ts";
 import { displayCauses } from "./table/display.ts";
 import { driverCauses } from "./table/driver.ts";
 import { healthCauses } from "./table/health.ts";
-import { logCauses } from "./table/log.ts";
+import { hostCauses } from "./table/host.ts";
+import { journalCauses } from "./table/journal.ts";
 import { moduleCauses } from "./table/module.ts";
 import { packagesCauses } from "./table/packages.ts";
+import { preflightCauses } from "./table/preflight.ts";
+import { qubesdCauses } from "./table/qubesd.ts";
 import { repositoryCauses } from "./table/repository.ts";
 import { runCauses } from "./table/run.ts";
 import { startCauses } from "./table/start.ts";
@@ -31,9 +36,14 @@ export const causes = {
   ...computeCauses,
   ...displayCauses,
   ...symptomCauses,
+  ...hostCauses,
   ...healthCauses,
+  ...commandCauses,
+  ...qubesdCauses,
+  ...preflightCauses,
+  ...agentCauses,
+  ...journalCauses,
   ...runCauses,
-  ...logCauses,
 };
 
 export type CauseCode = keyof typeof causes;

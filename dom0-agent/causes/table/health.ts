@@ -1,9 +1,7 @@
 import type { Cause } from "../cause.ts";
-import { hostCauses } from "./host.ts";
 
 /** What the checks of a running qube find by looking. */
 export const healthCauses = {
-  ...hostCauses,
   "gpu-not-seen": {
     severity: "critical",
     explains: ["driver-not-loaded"],
@@ -65,10 +63,5 @@ export const healthCauses = {
     severity: "critical",
     message: "QUBE is in the config, and does not exist.",
     fix: "Make it with: qvm-gpu apply QUBE",
-  },
-  "metrics-unwritable": {
-    severity: "critical",
-    message: "The metrics file cannot be written.",
-    fix: "Give --metrics a file in a folder that exists and that you may write to.",
   },
 } satisfies Record<string, Cause>;

@@ -1,0 +1,45 @@
+import type { Cause } from "../cause.ts";
+
+/** Why a call to the agent in a qube fails. */
+export const agentCauses = {
+  "agent-missing": {
+    severity: "critical",
+    message: "QUBE has no qvm-gpu agent.",
+    fix: "Install it with: qvm-gpu apply QUBE",
+  },
+  "agent-outdated": {
+    severity: "warning",
+    message: "The agent in QUBE speaks another version of the protocol.",
+    fix: "Update it with: qvm-gpu apply QUBE",
+  },
+  "agent-push-failed": {
+    severity: "critical",
+    message: "The agent could not be installed in QUBE.",
+    fix: "Check that its root volume has 200 MB free, then: qvm-gpu resume",
+  },
+  "guest-failed": {
+    severity: "critical",
+    message: "A step failed in QUBE.",
+    fix: "Read the whole output with: qvm-gpu logs QUBE",
+  },
+  "guest-died": {
+    severity: "critical",
+    message: "The call to QUBE ended without an answer: the qube or its agent stopped.",
+    fix: "Go on with: qvm-gpu apply QUBE",
+  },
+  "guest-timeout": {
+    severity: "critical",
+    message: "QUBE does not answer.",
+    fix: "Look at it with: qvm-console-dispvm QUBE. If it is only slow, raise --timeout.",
+  },
+  "guest-misbehaved": {
+    severity: "critical",
+    message: "QUBE sent what no honest agent sends.",
+    fix: "Treat QUBE as compromised: remove it, and make it again from a template that you trust.",
+  },
+  "unsafe-path": {
+    severity: "critical",
+    message: "A step names a path in QUBE that its user could redirect, so root will not write there.",
+    fix: "Make that user the file's owner, or choose another path.",
+  },
+} satisfies Record<string, Cause>;
