@@ -24,7 +24,8 @@ export const computeCauses = {
     message: "The program needs a newer CUDA than the driver offers.",
     fix:
       "Use an image or a wheel that is built for the CUDA version which qvm-gpu health QUBE shows. For a newer " +
-      "driver on Debian, set `nvidia_repo: true` in the config and run: qvm-gpu apply QUBE",
+      "driver on Debian, set `nvidia_repo: true` and `packages: [nvidia-open]` in the config, which needs a Turing " +
+      "card or a later one. Then run: qvm-gpu apply QUBE",
   },
   "cdi-spec-stale": {
     severity: "critical",

@@ -66,8 +66,8 @@ export const driverCauses = {
     explains: ["rm-init-failed"],
     message: "The driver does not know this GPU: the card is newer than the driver.",
     fix:
-      "On Debian, set `nvidia_repo: true` in the config, which adds NVIDIA's own repository, or use a Fedora " +
-      "template. Then run: qvm-gpu apply QUBE",
+      "On Debian, set `nvidia_repo: true` and `packages: [nvidia-open]` in the config, which takes the driver from " +
+      "NVIDIA's own repository, or use a Fedora template. Then run: qvm-gpu apply QUBE",
   },
   "gsp-firmware-missing": {
     severity: "critical",

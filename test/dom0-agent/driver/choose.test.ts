@@ -29,6 +29,7 @@ test.each([
   ["debian 13", "", {}, "nvidia-kernel-dkms", "proprietary"],
   ["debian 13", "ada", { driver: "open" }, "nvidia-open-kernel-dkms", "open"],
   ["debian 13", "ada", { nvidiaRepo: true }, "nvidia-kernel-dkms", "proprietary"],
+  ["debian 13", "ada", { nvidiaRepo: true, packages: ["nvidia-open"] }, "nvidia-open", "open"],
   ["debian 13", "blackwell ada", { nvidiaRepo: true }, "nvidia-open", "open"],
   ["debian 12", "turing", {}, "nvidia-kernel-dkms", "proprietary"],
   ["debian 12", "kepler pascal", {}, "nvidia-tesla-470-kernel-dkms", "proprietary"],
