@@ -14,7 +14,10 @@ export function drift(qube: string, view: View, spec: Spec | undefined): Finding
 
 function prefs(spec: Spec, { prefs }: View): Finding[] {
   const shown = (value: string | undefined) => value || "empty";
-  const wrong = Object.entries(prefsToChange(spec, prefs)).map(
+  // A config's label is in lower case, and a host's own may not be.
+  const present = prefs.label?.value;
+  const label = present?.toLowerCase() === spec.label ? present : spec.label;
+  const wrong = Object.entries(prefsToChange({ ...spec, label }, prefs)).map(
     ([name, value]) => `${name} is ${shown(prefs[name]?.value)}, not ${shown(value)}`,
   );
   const message = `The prefs of ${spec.name} have drifted: ${wrong.join("; ")}.`;

@@ -14,6 +14,7 @@ function messages({ prefs = {}, ...view }, spec) {
 
 test.each([
   ["as applied", {}, {}],
+  ["a label that the host spells with capitals", { prefs: { label: "DarkRed" } }, { label: "darkred" }],
   ["a device named by its port", {}, { devices: [{ address: gpu.port }] }],
   ["an option of which the config says nothing", { assigned: [{ ...gpu, options: { permissive: "True" } }] }, {}],
   ["a template that gave the GPU back", { assigned: [] }, { keepDevices: false }],
@@ -24,6 +25,7 @@ test.each([
 
 test.each([
   ["kernel is 6.6.77, not empty", { prefs: { kernel: "6.6.77" } }, {}],
+  ["label is red, not purple", { prefs: { label: "red" } }, { label: "purple" }],
   ["01:00.0 is not assigned.", { assigned: [] }, {}],
   ["not assigned as required", { assigned: [{ ...gpu, mode: "auto-attach" }] }, {}],
   ["should only be lent", {}, { keepDevices: false }],
