@@ -10,10 +10,12 @@ import type { Host } from "./facts.ts";
 import type { Verdict } from "./verdict.ts";
 
 const GIB = 2 ** 30;
+/** What is examined where there is no config. */
+const UNNAMED = plainSpec("A GPU qube");
 
 export async function roomVerdicts(host: Host, specs: Spec[]): Promise<Verdict[]> {
   const qubes = await listQubes();
-  const wanted = specs.length > 0 ? specs : [plainSpec("A GPU qube")];
+  const wanted = specs.length > 0 ? specs : [UNNAMED];
   return [
     { subject: "free memory", findings: await freeMemory(host, wanted, qubes) },
     { subject: "pool space", findings: await poolSpace(wanted, qubes) },
@@ -31,7 +33,8 @@ async function freeMemory({ totalMemory, dom0Memory }: Host, specs: Spec[], qube
     const isBeyondHost = spec.memory !== undefined && needed > totalMemory - dom0Memory;
     if (needed <= free || isBeyondHost || running.includes(spec.name)) return [];
     const message = `${spec.name} needs ${needed} MiB at its start, and the running qubes leave about ${Math.max(free, 0)}.`;
-    return [finding("not-enough-memory", { severity: "warning", message })];
+    const qube = spec === UNNAMED ? undefined : spec.name;
+    return [finding("not-enough-memory", { qube, severity: "warning", message })];
   });
 }
 

@@ -26,7 +26,9 @@ test("all that stands in a config's way comes in one run", async () => {
     tight: { source: "debian-13-xfce", devices: ["02:00.0", "09:00.0"], memory: 7100 },
   };
   await sim.admin("vm.Start", "debian-13-xfce");
-  expect(brief(await sim.qvmGpu(["doctor", "--json", "-c", sim.config({ qubes })]))).toEqual([
+  const result = await sim.qvmGpu(["doctor", "--json", "-c", sim.config({ qubes })]);
+  expect(JSON.stringify(result.json)).not.toContain("QUBE");
+  expect(brief(result)).toEqual([
     1,
     "critical device-missing",
     "critical no-iommu",
