@@ -30,6 +30,7 @@ export class Checks {
   readonly #owed = new Set<string>();
   /** The qubes whose boot is known to have ended. */
   readonly #settled = new Set<string>();
+  #isSurveying = false;
 
   constructor(options: Options) {
     this.#options = options;
@@ -61,10 +62,18 @@ export class Checks {
 
   /** For a management qube that may not follow events, and perhaps may not list qubes. */
   async allUnwatched(): Promise<void> {
-    if (await lockHolder()) return;
-    const results = await survey([], this.#specs, this.#options);
-    for (const result of results) await this.#board.post(result);
-    this.#board.keepOnly(results.map(({ name }) => name));
+    if (this.#isSurveying) return;
+    this.#isSurveying = true;
+    try {
+      if (await lockHolder()) return;
+      const results = await survey([], this.#specs, this.#options);
+      // A run that began meanwhile may have been halfway through a change.
+      if (await lockHolder()) return;
+      for (const result of results) await this.#board.post(result);
+      this.#board.keepOnly(results.map(({ name }) => name));
+    } finally {
+      this.#isSurveying = false;
+    }
   }
 
   async #inTurn(name: string): Promise<void> {
