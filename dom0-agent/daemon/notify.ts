@@ -14,8 +14,8 @@ const FIRST_PERSON_UID = 1000;
 
 /** Whether any desktop took it. Before the user has logged in, none does. */
 export async function notify(notice: Notice): Promise<boolean> {
-  const results = await Promise.all(desktops().map((as) => runProgram("notify-send", notifyArguments(notice), as)));
-  return results.some(({ state }) => state === "done");
+  const outputs = await Promise.all(desktops().map((as) => runProgram("notify-send", notifyArguments(notice), as)));
+  return outputs.some((output) => output !== undefined);
 }
 
 /** The desktop reads the body as markup, and notify-send reads its backslashes as escapes. */

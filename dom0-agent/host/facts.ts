@@ -21,9 +21,8 @@ export interface Host {
 export async function readHost(): Promise<Host> {
   // A management qube has a /sys and a /proc too, but they describe that qube.
   if (!inDom0()) return { ...parseXlInfo(""), kernelLine: null, functions: null };
-  const xl = await runProgram("xl", ["info"]);
   return {
-    ...parseXlInfo(xl.state === "done" ? xl.stdout : ""),
+    ...parseXlInfo((await runProgram("xl", ["info"])) ?? ""),
     kernelLine: readKernelLine(),
     functions: readFunctions(),
   };
