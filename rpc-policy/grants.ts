@@ -6,7 +6,7 @@ export const ANY = "*";
 /** A service, and the arguments that it is allowed with. Left out, they are the empty one; with none, it is not needed. */
 export type Grant = [service: string, args?: readonly string[]];
 
-export interface PciCalls {
+interface PciCalls {
   assigned: string;
   attached: string;
   assign: string;

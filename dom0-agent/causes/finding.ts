@@ -13,7 +13,7 @@ export interface Finding {
 }
 
 /** What dom0 knows of this case, in place of the table's general words. */
-export type Particulars = Partial<Omit<Finding, "code">> & { qube?: string };
+type Particulars = Partial<Omit<Finding, "code">> & { qube?: string };
 
 export function finding(code: CauseCode, { qube, ...particulars }: Particulars = {}): Finding {
   const { severity, message, fix } = causes[code];

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { findingsOf } from "../findings-of.ts";
+import { hasCause } from "../findings-of.ts";
 import { subscribe } from "../qubes/events.ts";
 import { Checks, type Options } from "./checks.ts";
 import { log, logError } from "./log.ts";
@@ -43,9 +43,8 @@ async function followEvents(checks: Checks, round: () => void, stop: AbortSignal
       }
       log("qubesd has gone away.");
     } catch (error) {
-      const code = findingsOf(error)[0]?.code;
-      if (stop.aborted || code === "policy-denied") return;
-      if (code === "not-qubes") throw error;
+      if (stop.aborted || hasCause(error, "policy-denied")) return;
+      if (hasCause(error, "not-qubes")) throw error;
       logError(error);
     }
     await sleep(RECONNECT_MS, undefined, { signal: stop }).catch(() => {});

@@ -3,8 +3,8 @@ import type { Spec } from "../config/spec.ts";
 import { majorRelease, requireSupported, systemName } from "./distributions.ts";
 import { type Card, identifyCard } from "./generations.ts";
 import { bareName, namedFlavours } from "./named-flavour.ts";
-import { GLXINFO, OFFERS, type Offer } from "./offers.ts";
-import { type Impasse, knows, refusal } from "./refusal.ts";
+import { GLXINFO, knows, OFFERS, type Offer } from "./offers.ts";
+import { type Impasse, refusal } from "./refusal.ts";
 
 interface DriverQuestion {
   spec: Spec;

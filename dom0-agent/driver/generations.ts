@@ -1,6 +1,6 @@
 import type { Flavour } from "../../protocol/values.ts";
 
-export interface Generation {
+interface Generation {
   name: string;
   /** PCI device ids of display functions, from the chip names in pci.ids. */
   ids: string[];

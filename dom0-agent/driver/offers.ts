@@ -1,4 +1,5 @@
 import type { Flavour } from "../../protocol/values.ts";
+import type { Card } from "./generations.ts";
 
 /** One driver that a guest can install. A qube may have Recommends off, so each list names all that it needs. */
 export interface Offer {
@@ -20,6 +21,10 @@ export interface Offer {
   /** Downloaded, unpacked and built, with Recommends and without the toolkit. Only Debian 13's were measured. */
   megabytes: number;
   toolkit?: { packages: string[]; megabytes: number };
+}
+
+export function knows(offer: Offer, card: Card): boolean {
+  return card.firstBranch <= offer.branch && offer.branch <= card.lastBranch;
 }
 
 export const GLXINFO: Record<string, string[]> = { debian: ["mesa-utils"], fedora: ["glx-utils"] };

@@ -1,7 +1,8 @@
 import type { Flavour } from "../../protocol/values.ts";
 import { type Failure, failure } from "../causes/finding.ts";
+import type { CauseCode } from "../causes/table.ts";
 import type { Card } from "./generations.ts";
-import type { Offer } from "./offers.ts";
+import { knows, type Offer } from "./offers.ts";
 
 export interface Impasse {
   qube: string;
@@ -14,13 +15,9 @@ export interface Impasse {
   allowed: Offer[];
 }
 
-export function knows(offer: Offer, card: Card): boolean {
-  return card.firstBranch <= offer.branch && offer.branch <= card.lastBranch;
-}
-
 /** Why no driver serves these cards. What no setting can cure comes first. */
 export function refusal({ qube, system, cards, wish, offers, allowed }: Impasse): Failure {
-  const refuse = (code: Parameters<typeof failure>[0], why: string, fix: string) =>
+  const refuse = (code: CauseCode, why: string, fix: string) =>
     failure(code, { qube, message: `No driver fits ${qube}: ${why}.`, fix });
   const isUnknownTo = (some: Offer[]) => (card: Card) => !some.some((offer) => knows(offer, card));
   const needsOpen = cards.find((card) => !card.flavours.includes("proprietary"));

@@ -1,3 +1,4 @@
+import { LIMITS } from "../../protocol/limits.ts";
 import { type Finding, finding } from "../causes/finding.ts";
 import { rootsFirst } from "../causes/rank.ts";
 import { findingsOf } from "../findings-of.ts";
@@ -12,7 +13,7 @@ import { describeGpus, describeGuest, type QubeHealth, type Status, statusOf } f
 import type { Subject } from "./subjects.ts";
 
 /** Three missed heartbeats. */
-export const SILENCE_SECONDS = 15;
+export const SILENCE_SECONDS = (3 * LIMITS.heartbeatMs) / 1000;
 /** A guest that keeps talking gets this many times as long, which outlasts its own wait for nvidia-smi. */
 const PATIENCE = 4;
 

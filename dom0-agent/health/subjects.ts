@@ -1,7 +1,7 @@
 /** Which qubes are GPU qubes, and what dom0 knows of each. */
 import { type Finding, failure, finding } from "../causes/finding.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf, hasCause } from "../findings-of.ts";
 import { journalledQubes, readEntry } from "../journal/journal.ts";
 import { inDom0 } from "../places.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
@@ -96,6 +96,6 @@ function blindSubjects(names: string[], specs: Spec[]): Subject[] {
 }
 
 function unlessDenied(error: unknown): undefined {
-  if (findingsOf(error)[0]?.code !== "policy-denied") throw error;
+  if (!hasCause(error, "policy-denied")) throw error;
   isBlind = true;
 }

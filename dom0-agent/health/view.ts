@@ -1,6 +1,6 @@
 import type { Qube } from "../qubes/list.ts";
 import { type Assignment, assignments, availableDevices, heldAddresses } from "../qubes/pci.ts";
-import type { PciDevice } from "../qubes/pci-formats.ts";
+import { isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
 import { type Prefs, readPrefs } from "../qubes/prefs.ts";
 import { readVolume } from "../qubes/volumes.ts";
 
@@ -39,7 +39,7 @@ export async function gpusOf({ name, running }: Qube, assigned?: Assignment[]): 
   const lasting = (assigned ?? (await assignments(name))).map(({ address }) => address);
   const addresses = [...lasting, ...(running ? await heldAddresses(name) : [])];
   const devices = await availableDevices();
-  return devices.filter(({ address, isNvidia, isDisplay }) => isNvidia && isDisplay && addresses.includes(address));
+  return devices.filter((device) => isNvidiaGpu(device) && addresses.includes(device.address));
 }
 
 /** The "template" of a disposable is an app qube, which has one of its own. */

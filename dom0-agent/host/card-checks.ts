@@ -1,6 +1,6 @@
 /** Can these PCI functions be handed to a qube? */
 import { type Finding, finding } from "../causes/finding.ts";
-import { dom0Screens, wholeCards } from "./cards.ts";
+import { dom0Screens, drawsDom0, wholeCards } from "./cards.ts";
 import type { Host } from "./facts.ts";
 import { hiddenAddresses, hideOption } from "./hide-option.ts";
 import { isDisplay } from "./sysfs.ts";
@@ -23,11 +23,7 @@ function iommu({ hasIommu }: Host): Finding[] | null {
 
 function screen({ functions }: Host, addresses: string[]): Finding[] | null {
   if (!functions) return null;
-  return dom0Screens(functions, addresses).map(({ address }) =>
-    finding("gpu-draws-dom0", {
-      message: `GPU ${address} draws dom0's screen, so no qube can have it.`,
-    }),
-  );
+  return dom0Screens(functions, addresses).map(drawsDom0);
 }
 
 function hidden({ functions, kernelLine }: Host, addresses: string[]): Finding[] | null {

@@ -1,3 +1,4 @@
+import { type Finding, finding } from "../causes/finding.ts";
 import { isDisplay, isNvidia, type PciFunction } from "./sysfs.ts";
 
 /** All functions of the NVIDIA cards that these addresses belong to. */
@@ -16,6 +17,11 @@ export function dom0Screens(functions: PciFunction[], addresses: string[]): PciF
   return given.length === drawing.length ? given : given.filter((one) => one.isBootVga);
 }
 
-function slotOf(address: string): string {
+export function drawsDom0({ address }: { address: string }): Finding {
+  return finding("gpu-draws-dom0", { message: `GPU ${address} draws dom0's screen, so no qube can have it.` });
+}
+
+/** What the functions of one card share: 01:00 of 01:00.1. */
+export function slotOf(address: string): string {
   return address.slice(0, -2);
 }

@@ -5,7 +5,7 @@ import { wholeCards } from "./cards.ts";
 import type { Host } from "./facts.ts";
 import { findingsIn, type Verdict } from "./verdict.ts";
 
-export interface Demand {
+interface Demand {
   qube?: string;
   addresses: string[];
   /** In MiB. */

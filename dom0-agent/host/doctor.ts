@@ -2,7 +2,7 @@
 import { type Finding, finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
 import { availableDevices } from "../qubes/pci.ts";
-import type { PciDevice } from "../qubes/pci-formats.ts";
+import { isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
 import { findDevice } from "../workflow/hardware.ts";
 import { cardVerdicts } from "./card-checks.ts";
 import { qubeVerdicts } from "./checks.ts";
@@ -10,7 +10,7 @@ import type { Host } from "./facts.ts";
 import { roomVerdicts } from "./room.ts";
 import type { Verdict } from "./verdict.ts";
 
-export interface Examination {
+interface Examination {
   gpus: PciDevice[];
   verdicts: Verdict[];
 }
@@ -26,7 +26,7 @@ export async function examine(host: Host, specs: Spec[]): Promise<Examination> {
     vcpus,
   }));
   const listed = [...new Set(demands.flatMap(({ addresses }) => addresses))];
-  const nvidia = devices.filter(({ isNvidia, isDisplay }) => isNvidia && isDisplay);
+  const nvidia = devices.filter(isNvidiaGpu);
   const gpus = listed.length > 0 ? nvidia.filter(({ address }) => listed.includes(address)) : nvidia;
   const verdicts = [
     { subject: "GPU present", findings: present(listed, devices, nvidia) },

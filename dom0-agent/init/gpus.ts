@@ -1,7 +1,7 @@
-import { Failure, failure, finding } from "../causes/finding.ts";
-import { dom0Screens } from "../host/cards.ts";
+import { Failure, failure } from "../causes/finding.ts";
+import { dom0Screens, drawsDom0, slotOf } from "../host/cards.ts";
 import type { Host } from "../host/facts.ts";
-import type { PciDevice } from "../qubes/pci-formats.ts";
+import { isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
 
 export interface Gpu {
   address: string;
@@ -15,16 +15,13 @@ export interface Gpu {
 /** The NVIDIA cards that dom0 can spare. Those that it has let go of already come first. */
 export function spareGpus(devices: PciDevice[], { functions }: Host): Gpu[] {
   const displays = devices.filter((device) => device.isDisplay);
-  const nvidia = displays.filter((device) => device.isNvidia).sort((a, b) => a.address.localeCompare(b.address));
+  const nvidia = devices.filter(isNvidiaGpu).sort((a, b) => a.address.localeCompare(b.address));
   if (nvidia.length === 0) throw failure("no-gpu");
   // Without dom0's own files, all that is certain is that a host's only GPU draws its screen.
   const spare = nvidia.filter(({ address }) =>
     functions ? dom0Screens(functions, [address]).length === 0 : displays.length > 1,
   );
-  if (spare.length === 0) {
-    const message = (address: string) => `GPU ${address} draws dom0's screen, so a qube cannot have it.`;
-    throw new Failure(nvidia.map(({ address }) => finding("gpu-draws-dom0", { message: message(address) })));
-  }
+  if (spare.length === 0) throw new Failure(nvidia.map(drawsDom0));
   const inSysfs = (address: string) => functions?.find((one) => one.address === address);
   const isHidden = ({ address }: PciDevice) => Number(inSysfs(address)?.driver === "pciback");
   return spare
@@ -34,7 +31,7 @@ export function spareGpus(devices: PciDevice[], { functions }: Host): Gpu[] {
       id: id ?? inSysfs(address)?.id ?? null,
       description: description.replace(/^.*NVIDIA Corporation /, ""),
       functions: devices
-        .filter((device) => device.isNvidia && device.address.startsWith(address.slice(0, -1)))
+        .filter((device) => device.isNvidia && slotOf(device.address) === slotOf(address))
         .map((device) => device.address)
         .sort(),
     }));

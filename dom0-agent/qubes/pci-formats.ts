@@ -94,6 +94,8 @@ export const QUBES_43: PciFormat = {
     ].join(" "),
 };
 
+export const isNvidiaGpu = ({ isNvidia, isDisplay }: PciDevice) => isNvidia && isDisplay;
+
 export const portAsAddress = (port: string) => port.replaceAll("_", ":").replace(/^0000:/, "");
 
 const firstWord = (line: string) => line.split(" ")[0] ?? "";

@@ -3,7 +3,7 @@ import { type Finding, finding } from "../causes/finding.ts";
 import type { DeviceSpec, Spec } from "../config/spec.ts";
 import type { Host } from "../host/facts.ts";
 import type { Assignment } from "../qubes/pci.ts";
-import type { PciDevice } from "../qubes/pci-formats.ts";
+import { isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
 
 export interface Hardware {
   /** What the config lists, by its plain address. */
@@ -30,7 +30,7 @@ interface Sources {
 export function resolveHardware({ devices = [] }: Spec, { available, host, others, ofApps }: Sources): Hardware {
   const find = (named: string) => findDevice(available, named);
   const gpusAmong = (named: string[]) =>
-    available.filter((one) => isGpu(one) && named.some((name) => find(name) === one));
+    available.filter((one) => isNvidiaGpu(one) && named.some((name) => find(name) === one));
   const listed = available.flatMap(({ address, argument }) => {
     const wanted = devices.find((device) => find(device.address)?.address === address);
     return wanted ? [{ ...wanted, address, argument }] : [];
@@ -50,7 +50,7 @@ export function resolveHardware({ devices = [] }: Spec, { available, host, other
 export function absentDevices({ name, devices = [] }: Spec, available: PciDevice[]): Finding[] {
   const absent = devices.map(({ address }) => address).filter((address) => !findDevice(available, address));
   if (absent.length === 0) return [];
-  const gpus = available.filter(isGpu).map(({ address, description }) => `${address}  ${description}`);
+  const gpus = available.filter(isNvidiaGpu).map(({ address, description }) => `${address}  ${description}`);
   const hint = gpus.length > 0 ? ["This host's NVIDIA GPUs:", ...gpus].join("\n") : "qvm-pci shows no NVIDIA GPU here.";
   const message = `${name} lists ${absent.join(", ")}, which this host does not have.`;
   return [finding("device-missing", { message, fix: `Correct "devices" in the config. ${hint}` })];
@@ -60,5 +60,3 @@ export function absentDevices({ name, devices = [] }: Spec, available: PciDevice
 export function findDevice(available: PciDevice[], named: string): PciDevice | undefined {
   return available.find(({ address, port }) => named === address || named === port);
 }
-
-const isGpu = ({ isNvidia, isDisplay }: PciDevice) => isNvidia && isDisplay;

@@ -1,7 +1,7 @@
 import { version } from "../../../package.json";
 import type { Finding } from "../../causes/finding.ts";
 import type { Spec } from "../../config/spec.ts";
-import { findingsOf } from "../../findings-of.ts";
+import { findingsOf, hasCause } from "../../findings-of.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHost } from "../../host/facts.ts";
 import { findingsIn } from "../../host/verdict.ts";
@@ -18,9 +18,8 @@ export type Report = Awaited<ReturnType<typeof gatherReport>>;
 export async function gatherReport(names: string[], specs: Spec[], timeout?: number) {
   const failures: Finding[] = [];
   const noted = (error: unknown) => {
-    const fresh = findingsOf(error).filter(({ code }) => !failures.some((known) => known.code === code));
-    if (fresh[0]?.code === "no-such-qube") throw error;
-    failures.push(...fresh);
+    if (hasCause(error, "no-such-qube")) throw error;
+    failures.push(...findingsOf(error).filter(({ code }) => !failures.some((known) => known.code === code)));
     return undefined;
   };
   const host = await readHost();

@@ -1,9 +1,9 @@
 import type { Finding } from "../../causes/finding.ts";
-
 import type { Gpu } from "../result.ts";
 import type { Report } from "./gather.ts";
 
-type Facts = Record<string, string | number | false | null | undefined>;
+/** By label. One without a value is left out. */
+type Rows = Record<string, string | number | false | null | undefined>;
 
 export function renderReport({ host, findings, qubes }: Report): string {
   return [
@@ -15,7 +15,7 @@ export function renderReport({ host, findings, qubes }: Report): string {
       Xen: host.xen,
       CPUs: host.cpus,
       Memory: host.memoryMiB && `${host.memoryMiB} MiB`,
-      ...gpuFacts(host.gpus),
+      ...gpuRows(host.gpus),
     }),
     ...findings.flatMap(findingParts),
     ...qubes.flatMap(qubeParts),
@@ -25,23 +25,23 @@ export function renderReport({ host, findings, qubes }: Report): string {
 function qubeParts({ name, status, gpus, guest, lastRun, findings }: Report["qubes"][number]): string[] {
   const { moduleLoaded: loaded, moduleOnDisk: onDisk } = guest ?? {};
   const { problem, verified } = lastRun ?? {};
-  const facts = {
+  const rows = {
     System: guest && `${guest.distribution} ${guest.release ?? ""}`,
     Kernel: guest?.kernel,
     "Module loaded": guest && (loaded ? `${loaded.version} (${loaded.flavour})` : "none"),
     "Module on disk": guest && (onDisk ? `${onDisk.version} (${onDisk.flavour})` : "none"),
     CUDA: gpus[0]?.cudaVersion,
     Renderer: guest?.renderer,
-    ...gpuFacts(gpus),
+    ...gpuRows(gpus),
     "Last apply": lastRun?.status ?? "none",
     "Last failed check": lastRun?.failedCheck,
     "Stopped in": problem && `${lastRun?.phase}: ${problem.message} [${problem.code}]`,
     "Verified with": verified && `driver ${verified.driverVersion}, CUDA ${verified.cudaVersion ?? "not asked"}`,
   };
-  return [`## ${name}: ${status}`, block(facts), ...findings.flatMap(findingParts)];
+  return [`## ${name}: ${status}`, block(rows), ...findings.flatMap(findingParts)];
 }
 
-function gpuFacts(gpus: Gpu[]): Facts {
+function gpuRows(gpus: Gpu[]): Rows {
   const described = gpus.map(({ address, id, name, linkGeneration, linkWidth }) =>
     [address, id, name, linkWidth && `PCIe ${linkGeneration} x${linkWidth}`].filter(Boolean).join(", "),
   );
@@ -54,10 +54,8 @@ function findingParts({ code, severity, message, evidence, symptoms = [] }: Find
   return [`**${severity}** \`${code}\`: ${message}${following}`, ...(quoted.length > 0 ? [indented(quoted)] : [])];
 }
 
-function block(facts: Facts): string {
-  return indented(
-    Object.entries(facts).flatMap(([label, value]) => (value ? `${`${label}:`.padEnd(16)}${value}` : [])),
-  );
+function block(rows: Rows): string {
+  return indented(Object.entries(rows).flatMap(([label, value]) => (value ? `${`${label}:`.padEnd(16)}${value}` : [])));
 }
 
 /** A guest's words go only into indented code, which unlike a fence has no end that they could spell. */
