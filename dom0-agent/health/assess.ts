@@ -31,5 +31,9 @@ export function toTemplate(found: Finding, { qube, template }: Pick<Expectation,
   const command = `qvm-gpu apply ${qube}`;
   if (!template || OWN_REPAIRS.includes(found.code) || !found.fix.includes(command)) return found;
   const fix = found.fix.replaceAll(command, `qvm-gpu apply ${template}`);
-  return { ...found, fix: `The template ${template} needs the repair: restart ${qube} when that is done. ${fix}` };
+  return { ...found, fix: `${handedTo(template)} restart ${qube} when that is done. ${fix}` };
 }
+
+export const isForTemplate = ({ fix }: Pick<Finding, "fix">, template: string) => fix.startsWith(handedTo(template));
+
+const handedTo = (template: string) => `The template ${template} needs the repair:`;

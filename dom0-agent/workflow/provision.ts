@@ -1,6 +1,7 @@
 /** Takes one qube through the phases. */
 import { failure } from "../causes/finding.ts";
 import { findingsOf } from "../findings-of.ts";
+import { isForTemplate } from "../health/assess.ts";
 import { problemOf } from "../journal/entry.ts";
 import { markUnhealthy } from "../journal/journal.ts";
 import { isRunning } from "../qubes/list.ts";
@@ -41,13 +42,13 @@ export async function giveUp(run: Run, error: unknown): Promise<void> {
   const problem = problemOf(findings);
   // A verified qube that we have not touched is still verified.
   if (mode === "plan" || !problem || run.entry.status === "done") return;
-  const { code, fix } = problem;
+  const { code } = problem;
   const { phase } = run.entry;
   try {
     // After any signal but Ctrl-C the work stays open, as after a crash, and the daemon takes it up.
     if (stop.aborted) return stop.reason === "SIGINT" ? record(run, { status: "interrupted" }) : undefined;
     const template = run.class === "app" ? run.after?.name : undefined;
-    if (template && fix.includes(`qvm-gpu apply ${template}`)) markUnhealthy(template, { seenIn: run.name, problem });
+    if (template && isForTemplate(problem, template)) markUnhealthy(template, { seenIn: run.name, problem });
     if (run.entry.filled && code !== "shutdown-timeout" && code !== "qubesd-down") {
       run.running = await isRunning(run.name);
       if (!run.running) record(run, { power: null });

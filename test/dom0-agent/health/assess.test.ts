@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { assess } from "../../../dom0-agent/health/assess.ts";
+import { assess, isForTemplate } from "../../../dom0-agent/health/assess.ts";
 import { onBus, sampleFacts } from "./sample-facts.ts";
 
 const expected = { qube: "work", gpuCount: 1, prime: false, containers: null };
@@ -90,4 +90,12 @@ test("a guest's words are evidence and never advice", () => {
   }).flatMap((root) => [root, ...(root.symptoms ?? [])]);
   expect(findings.flatMap(({ evidence }) => evidence).join()).toContain(lure);
   expect(findings.flatMap(({ message, fix }) => [message, fix]).join()).not.toContain(lure);
+});
+
+test("an app qube's own repair is not taken for that of a template whose name begins its own", () => {
+  const expected = { qube: "gpu-work", template: "gpu" };
+  const [own] = judge(notLoaded, expected);
+  expect(own.fix).toContain("qvm-gpu apply gpu-work");
+  expect(isForTemplate(own, "gpu")).toBe(false);
+  expect(isForTemplate(judge(notBuilt, expected)[0], "gpu")).toBe(true);
 });
