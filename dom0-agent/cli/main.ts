@@ -1,6 +1,7 @@
 import type { Finding } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../findings-of.ts";
 import type { Outcome } from "./command.ts";
+import { COMMANDS } from "./commands.ts";
 import { renderFindings } from "./findings.ts";
 import { readInvocation } from "./invocation.ts";
 import { loadCommand } from "./load-command.ts";
@@ -8,18 +9,23 @@ import { loadCommand } from "./load-command.ts";
 const JSON_VERSION = 1;
 const BAD_USAGE: Finding["code"][] = ["usage", "config-invalid", "config-missing", "no-such-qube"];
 
+const NO_CHANGE = { changed: false, qubes: [] };
 /** A script that reads a command's JSON finds the same fields when the command could not even begin. */
 const EMPTY_JSON: Record<string, object> = {
-  apply: { changed: false, qubes: [] },
-  plan: { changed: false, qubes: [] },
-  resume: { changed: false, qubes: [] },
+  apply: NO_CHANGE,
+  plan: NO_CHANGE,
+  resume: NO_CHANGE,
+  switch: NO_CHANGE,
+  rollback: NO_CHANGE,
+  remove: NO_CHANGE,
   health: { qubes: [] },
   status: { qubes: [] },
+  logs: { qubes: [] },
 };
 
 const args = process.argv.slice(2);
 const wantsJson = args.includes("--json");
-let command = args.find((word) => Object.hasOwn(EMPTY_JSON, word)) ?? "";
+let command = args.find((word) => COMMANDS.some(({ name }) => name === word)) ?? "";
 
 // root and the group qubes work on the same state.
 process.umask(0o002);

@@ -39,7 +39,10 @@ test.each([
   expect(existsSync(join(empty, "var"))).toBe(false);
 });
 
-test("with --json, bad usage is one document too", async () => {
-  const { stdout } = await outsideQubes("apply", "--json", "--bogus");
-  expect(JSON.parse(stdout)).toMatchObject({ version: 1, changed: false, qubes: [], findings: [{ code: "usage" }] });
-});
+test.each(["apply", "switch", "rollback", "remove"])(
+  "with --json, bad usage of %s has its usual fields",
+  async (name) => {
+    const { stdout } = await outsideQubes(name, "--json", "--bogus");
+    expect(JSON.parse(stdout)).toMatchObject({ version: 1, changed: false, qubes: [], findings: [{ code: "usage" }] });
+  },
+);
