@@ -14,6 +14,7 @@ export function matchesGlob(name: string, pattern: string): boolean {
 function fits(character: string, part: string): boolean {
   const [, negation, set] = /^\[(!?)(.*)\]$/.exec(part) ?? [];
   if (set === undefined) return part === "?" || part === character;
-  const isIn = set[1] === "-" ? set.charAt(0) <= character && character <= set.charAt(2) : set.includes(character);
+  const ranges = [...set.matchAll(/(.)(?:-(.))?/g)];
+  const isIn = ranges.some(([, from = "", to = from]) => from <= character && character <= to);
   return isIn !== (negation === "!");
 }
