@@ -3,13 +3,13 @@ import { type Finding, finding } from "../causes/finding.ts";
 import { plainSpec, type Spec } from "../config/spec.ts";
 import { OFFERS } from "../driver/offers.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
-import { readGlobalPref, readPrefs } from "../qubes/prefs.ts";
-import { poolFreeBytes } from "../qubes/volumes.ts";
+import { readGlobalPref } from "../qubes/prefs.ts";
+import { GIB, poolFreeBytes } from "../qubes/volumes.ts";
 import { wantedMemory } from "../workflow/wanted.ts";
 import type { Host } from "./facts.ts";
+import { memoryLeftBy } from "./memory.ts";
 import type { Verdict } from "./verdict.ts";
 
-const GIB = 2 ** 30;
 /** What is examined where there is no config. */
 const UNNAMED = plainSpec("A GPU qube");
 
@@ -22,15 +22,13 @@ export async function roomVerdicts(host: Host, specs: Spec[]): Promise<Verdict[]
   ];
 }
 
-/** Xen's own figure is always near nothing, since Qubes lends all spare memory out. `memory` is what a qube keeps. */
-async function freeMemory({ totalMemory, dom0Memory }: Host, specs: Spec[], qubes: Qube[]): Promise<Finding[] | null> {
-  if (totalMemory === null) return null;
+async function freeMemory(host: Host, specs: Spec[], qubes: Qube[]): Promise<Finding[] | null> {
   const running = qubes.filter((qube) => qube.running).map(({ name }) => name);
-  const kept = await Promise.all(running.map(async (name) => Number((await readPrefs(name)).memory?.value ?? 0)));
-  const free = kept.reduce((left, memory) => left - memory, totalMemory - dom0Memory);
+  const [free, most] = await Promise.all([memoryLeftBy(running, host), memoryLeftBy([], host)]);
+  if (free === null || most === null) return null;
   return specs.flatMap((spec) => {
     const needed = wantedMemory(spec, {});
-    const isBeyondHost = spec.memory !== undefined && needed > totalMemory - dom0Memory;
+    const isBeyondHost = spec.memory !== undefined && needed > most;
     if (needed <= free || isBeyondHost || running.includes(spec.name)) return [];
     const message = `${spec.name} needs ${needed} MiB at its start, and the running qubes leave about ${Math.max(free, 0)}.`;
     const qube = spec === UNNAMED ? undefined : spec.name;

@@ -12,6 +12,7 @@ export interface Volume {
   isOutdated: boolean;
 }
 
+export const GIB = 2 ** 30;
 /** A pool without snapshots copies every byte. */
 const COPY_SECONDS = 2 * 3600;
 

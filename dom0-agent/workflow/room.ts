@@ -1,12 +1,11 @@
 /** Space for the install. A guest that lies about its free space gains one growth, of a size that dom0 chose. */
 import { failure } from "../causes/finding.ts";
-import { growRoot, poolFreeBytes, readVolume } from "../qubes/volumes.ts";
+import { GIB, growRoot, poolFreeBytes, readVolume } from "../qubes/volumes.ts";
 import { wantsUpgrade } from "./goal.ts";
 import type { Changes } from "./phase.ts";
 import { restart } from "./restart.ts";
 import { type Run, record } from "./run.ts";
 
-export const GIB = 2 ** 30;
 /** For a first upgrade, and a new kernel beside the old. */
 const UPGRADE_BYTES = 1.5 * GIB;
 

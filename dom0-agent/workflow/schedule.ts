@@ -1,5 +1,6 @@
 /** Runs the qubes side by side, as far as slots, memory, GPUs and their order allow. */
 import { failure } from "../causes/finding.ts";
+import { memoryLeftBy } from "../host/memory.ts";
 import { heldAddresses } from "../qubes/pci.ts";
 import { readPrefs } from "../qubes/prefs.ts";
 import { openLog } from "./log.ts";
@@ -91,10 +92,8 @@ async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
   run.tell({ type: "end", ok: result.ok });
 }
 
-/** In MiB. Other qubes can be squeezed down to their `memory`, and no further. */
 async function freeMemory(runs: Run[], { host, qubes }: World): Promise<number> {
-  if (host.totalMemory === null) return Number.POSITIVE_INFINITY;
   const others = [...qubes.values()].filter(({ name, running }) => running && !runs.some((run) => run.name === name));
-  const prefs = await Promise.all(others.map(({ name }) => readPrefs(name)));
-  return prefs.reduce((free, { memory }) => free - Number(memory?.value ?? 0), host.totalMemory - host.dom0Memory);
+  const names = others.map(({ name }) => name);
+  return (await memoryLeftBy(names, host)) ?? Number.POSITIVE_INFINITY;
 }
