@@ -14,7 +14,8 @@ const common = {
   platform: "node",
   target: "node20",
   format: "cjs",
-  charset: "utf8",
+  // One other character would make V8 decode the file and hold it at twice the size. A regex needs its own escapes.
+  charset: "ascii",
   preserveSymlinks: true,
   metafile: true,
   logLevel: "warning",

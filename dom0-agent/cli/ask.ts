@@ -1,5 +1,4 @@
 /** Questions go to standard error, so that standard output stays one document. */
-import { createInterface } from "node:readline";
 import { failure } from "../causes/finding.ts";
 import type { Flags } from "./command.ts";
 import { widthOf, wrap } from "./style.ts";
@@ -7,7 +6,8 @@ import { widthOf, wrap } from "./style.ts";
 export const canAsk = () => process.stdin.isTTY === true && process.stderr.isTTY === true;
 
 /** The line that the user types. Ctrl-C and Ctrl-D end the command. */
-export function ask(question: string): Promise<string> {
+export async function ask(question: string): Promise<string> {
+  const { createInterface } = await import("node:readline");
   const lines = wrap(question, widthOf(process.stderr) - 4);
   const prompt = `${lines.pop()} `;
   for (const line of lines) process.stderr.write(`${line}\n`);

@@ -58,7 +58,7 @@ export function openDisplay(stream: NodeJS.WriteStream, showOutput: boolean): Di
 
   return {
     show(qube, event) {
-      const row = rows.get(qube) ?? { phase: "preflight", doing: "", percent: null, startedAt: performance.now() };
+      const row = rows.get(qube) ?? { phase: "preflight", doing: "", percent: null, startedAt: process.uptime() };
       const old = { ...row };
       rows.set(qube, Object.assign(row, advance(event)));
       const isNews =
@@ -103,7 +103,7 @@ function advance(event: RunEvent): Partial<Row> {
       return STAGES[stage] ? { doing: STAGES[stage], percent } : {};
     }
     case "end":
-      return { phase: event.ok ? "done" : "stopped", doing: "", percent: null, endedAt: performance.now() };
+      return { phase: event.ok ? "done" : "stopped", doing: "", percent: null, endedAt: process.uptime() };
   }
 }
 
@@ -113,7 +113,7 @@ function renderRows(rows: Map<string, Row>, stream: NodeJS.WriteStream): string[
   const shown = rows.size > most ? [...rows].filter(([, row]) => !row.endedAt).slice(0, most) : [...rows];
   const nameWidth = Math.max(...shown.map(([qube]) => qube.length));
   return shown.map(([qube, row]) => {
-    const time = duration(((row.endedAt ?? performance.now()) - row.startedAt) / 1000).padStart(7);
+    const time = duration((row.endedAt ?? process.uptime()) - row.startedAt).padStart(7);
     const whole = `${qube.padEnd(nameWidth)}  ${row.phase.padEnd(9)} ${time} ${percent(row).padStart(5)}  ${row.doing}`;
     const width = widthOf(stream) - 1;
     const line = whole.length > width ? `${whole.slice(0, width - 1)}…` : whole;

@@ -7,13 +7,21 @@ const SPACES = "Indent with plain spaces, two for each level.";
 
 /** What word processors and web pages put in. Each is an error only outside a comment or a longer text. */
 const PASTED: { sign: RegExp; message: string; fix: string }[] = [
-  { sign: /^[“”„‘’‚«»]/, message: "YAML does not read curly quotes as quotes.", fix: STRAIGHT_QUOTES },
+  {
+    sign: /^[\u201c\u201d\u201e\u2018\u2019\u201a\u00ab\u00bb]/,
+    message: "YAML does not read curly quotes as quotes.",
+    fix: STRAIGHT_QUOTES,
+  },
   {
     sign: /^[\u00a0\u2000-\u200b\u202f\u3000\ufeff]|^[\w-]+:\u00a0/,
     message: "This is a no-break or invisible space.",
     fix: "Type a plain space in its place.",
   },
-  { sign: /^[–—•]\s/, message: "A list's item starts with a plain hyphen, not a dash.", fix: 'Type "-" in its place.' },
+  {
+    sign: /^[\u2013\u2014\u2022]\s/,
+    message: "A list's item starts with a plain hyphen, not a dash.",
+    fix: 'Type "-" in its place.',
+  },
 ];
 
 /** What shows that a text which does not parse is not plain YAML at all. */

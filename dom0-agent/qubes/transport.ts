@@ -14,7 +14,7 @@ export interface Call {
   payload: string;
 }
 
-const RESTART_MS = 30_000;
+const RESTART_SECONDS = 30;
 const RETRY_MS = 100;
 
 let hasAnswered = false;
@@ -44,7 +44,7 @@ export async function* exchange(call: Call, signal: AbortSignal): AsyncGenerator
 
 /** A qubesd that has answered before is taken to be restarting, and is waited for. */
 async function open(signal: AbortSignal): Promise<Socket> {
-  const giveUpAt = performance.now() + RESTART_MS;
+  const giveUpAt = process.uptime() + RESTART_SECONDS;
   for (;;) {
     const socket = connect(qubesdSocket());
     try {
@@ -54,7 +54,7 @@ async function open(signal: AbortSignal): Promise<Socket> {
     } catch (error) {
       const code = errorCode(error);
       const isBusy = code === "EAGAIN";
-      if (!(hasAnswered || isBusy) || performance.now() > giveUpAt) throw unreachable(code);
+      if (!(hasAnswered || isBusy) || process.uptime() > giveUpAt) throw unreachable(code);
       await sleep(RETRY_MS, undefined, { signal });
     }
   }

@@ -1,5 +1,6 @@
 /** Runs the qubes side by side, as far as slots, memory, GPUs and their order allow. */
 import { failure } from "../causes/finding.ts";
+import { payload } from "../guest/payload.ts";
 import { memoryLeftBy } from "../host/memory.ts";
 import { heldAddresses } from "../qubes/pci.ts";
 import { readPrefs } from "../qubes/prefs.ts";
@@ -27,6 +28,8 @@ export async function schedule(runs: Run[], world: World, settings: Settings): P
     turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
     if (begun.filter(({ standing }) => !standing).length > 1) turns.memory = await freeMemory(runs, world);
     for (const run of begun) await claim(run);
+    // Hashed while the qubes are made and booted. The phase "agent" waits for it, and reports a failure.
+    if (begun.some(({ standing }) => !standing)) payload().catch(() => {});
   }
   const ended = new Map<Run, Promise<void>>();
   for (const run of begun) ended.set(run, work(run, run.after && ended.get(run.after)));
@@ -76,7 +79,7 @@ async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
   if (after && run.class === "app" && !after.standing) run.standing = false;
   if (after && !run.entry.filled) run.view = after.view;
   if (!run.standing) await run.turns.admit(run.name, waiting);
-  const startedAt = performance.now();
+  const startedAt = process.uptime();
   if (after && !after.result.ok) {
     const message = `${run.name} needs ${after.name}, which is not ready.`;
     await giveUp(run, failure("dependency-failed", { message }));
@@ -88,7 +91,7 @@ async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
     result.driver = driver;
   }
   if (run.standing) result.summary = run.entry.verified?.summary ?? null;
-  result.seconds = Math.round(performance.now() - startedAt) / 1000;
+  result.seconds = Math.round((process.uptime() - startedAt) * 1000) / 1000;
   run.tell({ type: "end", ok: result.ok });
 }
 

@@ -12,13 +12,13 @@ export async function isStanding(run: Run): Promise<boolean> {
   if (run.spec.upgrade && run.class !== "app" && !verified.goals.includes(goalKey("upgraded", upgradeToken(run))))
     return false;
   if (run.class === "app" && !run.after?.standing) return false;
-  return verified.asked === (await askedDigest(run)) && verified.root === (await rootState(run));
+  return verified.asked === askedDigest(run) && verified.root === (await rootState(run));
 }
 
 /** All that a boot could verify. A label or a menu needs none. */
-export async function askedDigest({ spec, appsWantDesktop, hardware }: Run): Promise<string> {
+export function askedDigest({ spec, appsWantDesktop, hardware }: Run): string {
   const { label: _label, menuItems: _menu, source: _source, class: _class, upgrade: _upgrade, ...asked } = spec;
-  return digest([asked, appsWantDesktop, hardware.gpuIds, await agentIdentity()]);
+  return digest([asked, appsWantDesktop, hardware.gpuIds, agentIdentity()]);
 }
 
 /** Every stop adds a revision. Where the pool keeps none, the space in use is all that tells. */

@@ -29,7 +29,7 @@ const PREFIX = new RegExp(`^(?: ?(?:${PREFIXES.map(({ source }) => source).join(
 
 /** What stands between the words of one sentence once a paste, JSON or syslog has put it on one line. */
 const FILLER = /NVRM: ?|\[ ?\d{1,7}\.\d{6}\] ?|\\[nrt]|#012|\*\*+ ?/g;
-const QUOTES = /\\?["`‘’“”„«»]|\\'|&(?:quot|#39|#x27|apos);/g;
+const QUOTES = /\\?["`\u2018\u2019\u201c\u201d\u201e\u00ab\u00bb]|\\'|&(?:quot|#39|#x27|apos);/g;
 
 export function passage(text: string): Passage {
   const shown = text

@@ -60,7 +60,8 @@ function token([, , name, number, string, sign = ""]: RegExpExecArray, place: Pl
   if (number) return { kind: "number", text: number, place };
   if (string && /\\[^\\'"]/.test(string.replaceAll("\\\\", ""))) malformed(place, `the escape in ${quoted(string)}`);
   if (string) return { kind: "string", text: string.slice(1, -1).replace(/\\(.)/g, "$1"), place };
-  if (/[“”„‘’]/.test(sign)) place.stop("Jinja does not read curly quotes as quotes.", "Type straight quotes (').");
+  if (/[\u201c\u201d\u201e\u2018\u2019]/.test(sign))
+    place.stop("Jinja does not read curly quotes as quotes.", "Type straight quotes (').");
   return { kind: "sign", text: sign, place };
 }
 

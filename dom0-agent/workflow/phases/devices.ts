@@ -15,7 +15,7 @@ export const devices: Phase = {
     // A qube that may be in the middle of a job is not stopped for this.
     if (run.running && run.entry.rebootOwed !== "prefs") return;
 
-    const isUseful = await hasWorkWithoutGpu(run);
+    const isUseful = hasWorkWithoutGpu(run);
     if (holder && (isUseful || run.gpusToVerify === 0)) return yield* setDevicesAside(run);
     await keepRunningIfBlocked(run);
     const isShared = run.turns.rivals(run.name).length > 0 && (await assignedTo(run)).length === 0;
@@ -38,9 +38,9 @@ async function keepRunningIfBlocked(run: Run): Promise<void> {
   if (holder) throw inUse(run.name, holder);
 }
 
-export async function hasWorkWithoutGpu(run: Run): Promise<boolean> {
+export function hasWorkWithoutGpu(run: Run): boolean {
   if (run.class === "app" || run.hardware.needsGuestForIds || run.entry.skipDom0) return false;
-  return run.entry.builtFor !== (await askedDigest(run));
+  return run.entry.builtFor !== askedDigest(run);
 }
 
 const isGiven = (run: Run) => run.spec.keepDevices || run.gpusToVerify > 0;

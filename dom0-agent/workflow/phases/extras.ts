@@ -27,7 +27,7 @@ export const extrasWhileBlocked: Phase = {
   async *changes(run) {
     const isBlocked = run.entry.setAside.length > 0 || (await outsideHolder(run));
     if (isBlocked && run.settings.mode === "apply") yield* options(run);
-    record(run, { builtFor: await askedDigest(run) });
+    record(run, { builtFor: askedDigest(run) });
   },
 };
 

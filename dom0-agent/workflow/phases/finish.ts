@@ -23,7 +23,7 @@ export const finish: Phase = {
         ? run.entry.verified
         : {
             at: new Date().toISOString(),
-            asked: await askedDigest(run),
+            asked: askedDigest(run),
             goals: [...run.goals],
             root: run.running ? null : await rootState(run),
             summary,

@@ -16,7 +16,7 @@ export const start: Phase = {
       yield* bootOrRescue(run, run.running ? "restart the qube" : "start the qube");
     } catch (error) {
       // A management qube learns of the holder only from the start that fails.
-      if (!hasCause(error, "pci-in-use") || !(await hasWorkWithoutGpu(run))) throw error;
+      if (!hasCause(error, "pci-in-use") || !hasWorkWithoutGpu(run)) throw error;
       yield* setDevicesAside(run);
       yield* bootOrRescue(run, "start without the GPU");
     }
