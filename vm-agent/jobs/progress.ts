@@ -13,10 +13,21 @@ export function logLine(line: string): void {
 }
 
 export async function reportingTo(report: Report, work: () => Promise<void>): Promise<void> {
-  listener = report;
+  const outer = listener;
+  listener = (news) => {
+    outer?.(news);
+    report(news);
+  };
   try {
     await work();
   } finally {
-    listener = undefined;
+    listener = outer;
   }
+}
+
+/** They still reach the log as they come. */
+export async function linesLoggedBy(work: () => Promise<void>): Promise<string[]> {
+  const logged: string[] = [];
+  await reportingTo(({ lines = [] }) => logged.push(...lines), work);
+  return logged;
 }

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { dirname } from "node:path";
 import { Failure } from "../server/failure.ts";
+import { findAccount } from "../system/accounts.ts";
 import { exists, readText, removeFolderIfEmpty, statusOf } from "../system/files.ts";
 import { type Place, readState, writeState } from "./file-state.ts";
 import { type FileState, readLedger, updateLedger } from "./ledger.ts";
@@ -39,8 +40,7 @@ export function hasTexts(texts: Record<string, string>): boolean {
 export async function restoreFiles(reasons: string[]): Promise<void> {
   for (const entry of readLedger().files.toReversed()) {
     if (!reasons.includes(entry.reason)) continue;
-    const isReachable = entry.actor !== null || rootsOwnPath(entry.path) === entry.path;
-    const current = isReachable && statusOf(entry.path)?.isFile() ? await readState(entry) : null;
+    const current = isReachable(entry) && statusOf(entry.path)?.isFile() ? await readState(entry) : null;
     if (current && entry.written.includes(hashOf(current.base64))) await writeState(entry, entry.original);
     updateLedger(({ files, folders }) => ({
       files: files.filter(({ path }) => path !== entry.path),
@@ -51,6 +51,11 @@ export async function restoreFiles(reasons: string[]): Promise<void> {
 
 export function hashOf(text: string): string {
   return createHash("sha256").update(text).digest("hex");
+}
+
+/** Since the write, the account may have been removed, or a folder on the way given to a user. */
+function isReachable({ path, actor }: Place): boolean {
+  return actor ? findAccount(actor) !== undefined : rootsOwnPath(path) === path;
 }
 
 function absentFolders(folder: string): string[] {

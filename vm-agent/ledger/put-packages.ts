@@ -1,4 +1,5 @@
 import { distro } from "../distro/current.ts";
+import { linesLoggedBy } from "../jobs/progress.ts";
 import { readLedger, updateLedger } from "./ledger.ts";
 
 /** Installs those that are missing. The ledger gets each with its reason, and all that came with them. */
@@ -9,10 +10,13 @@ export async function putPackages(names: string[], reasonFor: (name: string) => 
   // A name with a version or an architecture may be that of a package which the user has.
   const named = absent.filter((name) => !before.has(name));
   record(named.map((name) => ({ name, reasons: [reasonFor(name)] })));
-  await distro().install(absent);
+  const output = await linesLoggedBy(() => distro().install(absent));
+  // The user may have installed something meanwhile, as while we waited for the lock. apt and dnf name what is ours.
+  const mentioned = new Set(output.flatMap((line) => line.split(/[\s:]+/)));
   const reasons = [...new Set(absent.map(reasonFor))];
-  const brought = (await distro().installedNames()).filter((name) => !before.has(name) && !named.includes(name));
-  record(brought.filter((name) => !isKernelPart(name)).map((name) => ({ name, reasons })));
+  const added = (await distro().installedNames()).filter((name) => !before.has(name) && !named.includes(name));
+  const brought = added.filter((name) => mentioned.has(name) && !isKernelPart(name));
+  record(brought.map((name) => ({ name, reasons })));
 }
 
 /** Removes what we installed for these reasons alone, unless something else has come to need it. */

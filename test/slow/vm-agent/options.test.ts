@@ -52,7 +52,10 @@ test.for([
 });
 
 test("the desktop goes with all that it brought, and with nothing that was there", async () => {
-  const qube = aptQube({ xfce4: "ii" }, { "/hook": '[ "$1" = install ] && echo ii > db/liblightdm' });
+  const qube = aptQube(
+    { xfce4: "ii" },
+    { "/hook": '[ "$1" = install ] && echo ii > db/liblightdm && echo liblightdm' },
+  );
   const before = [tree(qube, "/db"), tree(qube, "/etc")];
   const call = qube.call();
   expect(await call.make("desktop", ON)).toBeNull();

@@ -68,6 +68,30 @@ test("tidy removes no package that the user had, still wants, or has come to nee
   expect(qube.ran("apt-get").at(-1)).toBe("apt-get remove dropped");
 });
 
+test("tidy removes what came with a package, and not what the user installed while apt was waited for", async () => {
+  const hook = `[ "$1" = install ] && {
+    mkdir tried 2>&- && { echo ii > db/theirs; echo "E: Could not get lock /var/cache/apt/archives/lock"; exit 100; }
+    echo ii > db/libdrm2; echo "Setting up libdrm2:amd64 (2.4) ..."; }`;
+  const qube = aptQube({}, { "/hook": hook });
+  const call = qube.call();
+  expect(await call.make("packages", { packages: ["nvtop"] })).toBeNull();
+  expect(await call.make("tidy", NOTHING)).toBeNull();
+  expect(qube.ran("apt-get").at(-1)).toBe("apt-get remove nvtop libdrm2");
+});
+
+test("tidy leaves the file of an account that has been removed", async () => {
+  const qube = newQube();
+  qube.tool("install");
+  qube.tool("runuser", "exit 1");
+  const call = qube.call();
+  await call.make("file", file("/home/user/x", "1", { owner: "user" }));
+  qube.write("/home/user/x", "1");
+  qube.write("/etc/passwd", "root:x:0:0::/root:/bin/sh\n");
+  expect(await call.check("tidy", NOTHING)).toBe(false);
+  expect(await call.make("tidy", NOTHING)).toBeNull();
+  expect(qube.read("/home/user/x")).toBe("1");
+});
+
 test("a command runs until its guard holds, and once if it has none", async () => {
   const qube = newQube();
   const call = qube.call();
@@ -79,6 +103,26 @@ test("a command runs until its guard holds, and once if it has none", async () =
   }
   expect(qube.read("/log")).toBe("abc");
   expect(await command("true", { creates: "/never" })).toMatchObject({ kind: "not-met" });
+});
+
+test("a ledger of version 1 still undoes what it holds", async () => {
+  const original = { base64: btoa("theirs"), mode: 0o600, owner: "root", group: "root" };
+  const written = ["b0fb231ed20f66e1bfa6d2c3ea2814af70e6f0e4d3939676de7799d4c2b3587b"];
+  const ledger = {
+    version: 1,
+    upgradedUnder: "one",
+    files: [{ path: "/etc/old", reason: "file:/etc/old", actor: null, original, written }],
+    folders: [],
+    packages: [{ name: "nvtop", reasons: ["package:nvtop"] }],
+    commands: [],
+    unfinished: [],
+    swappinessBefore: null,
+  };
+  const qube = aptQube({ nvtop: "ii" }, { [LEDGER]: JSON.stringify(ledger), "/etc/old": "ours" });
+  const call = qube.call();
+  expect(await call.check("upgraded", { token: "one" })).toBe(true);
+  expect(await call.make("tidy", NOTHING)).toBeNull();
+  expect([qube.read("/etc/old"), qube.has("/db/nvtop")]).toEqual(["theirs", false]);
 });
 
 test.for(['{"version":2}', "{"])("the ledger %s is never overwritten", async (text) => {
