@@ -2,7 +2,7 @@ import type { Distro } from "../distro.ts";
 import { buildModule, sourceVersion } from "./akmods.ts";
 import { dnf, dnfFetching } from "./dnf.ts";
 import { driver } from "./driver.ts";
-import { GRUB_CONFIG, GRUB_SETTINGS, menuFollowsKernels } from "./menu.ts";
+import { GRUB_SETTINGS, MAKE_GRUB_CONFIG, menuFollowsKernels } from "./menu.ts";
 import { packagesSound } from "./packages-sound.ts";
 import { containersRepo, repos } from "./repos.ts";
 import { canRemove, missing, rpmPackages } from "./rpm.ts";
@@ -35,7 +35,7 @@ export const fedora: Distro = {
     grubSettings: GRUB_SETTINGS,
     initramfs,
     makeInitramfs: (kernel) => ["dracut", ["--force", initramfs(kernel), kernel]],
-    makeGrubConfig: ["grub2-mkconfig", ["-o", GRUB_CONFIG]],
+    makeGrubConfig: MAKE_GRUB_CONFIG,
     installGrub: ["grub2-install", ["/dev/xvda"]],
   },
 

@@ -1,8 +1,10 @@
 import { perform } from "../../jobs/perform.ts";
 import { appendLine, readText } from "../../system/files.ts";
+import type { Command } from "../distro.ts";
 
 export const GRUB_SETTINGS = "/etc/default/grub";
-export const GRUB_CONFIG = "/boot/grub2/grub.cfg";
+const GRUB_CONFIG = "/boot/grub2/grub.cfg";
+export const MAKE_GRUB_CONFIG: Command = ["grub2-mkconfig", ["-o", GRUB_CONFIG]];
 
 /**
  * In an HVM, Fedora puts a new kernel into a classic menu only if it finds this line in this very file.
@@ -14,7 +16,7 @@ export const menuFollowsKernels = {
   async make(): Promise<void> {
     if (menuFollowsKernels.holds()) return;
     // For the kernels that have come meanwhile.
-    await perform("grub2-mkconfig", ["-o", GRUB_CONFIG]);
+    await perform(...MAKE_GRUB_CONFIG);
     appendLine(GRUB_SETTINGS, "GRUB_ENABLE_BLSCFG=false");
   },
 };

@@ -1,21 +1,11 @@
 import { expect, test } from "vitest";
-import { parseFailedAkmod } from "../../../../vm-agent/distro/fedora/akmods.ts";
 import { dnfProgressReader, parseTransaction } from "../../../../vm-agent/distro/fedora/dnf-output.ts";
-import { excluding } from "../../../../vm-agent/distro/fedora/driver.ts";
-import { superseded } from "../../../../vm-agent/distro/fedora/packages-sound.ts";
-import { fullName, parseRpmQuery } from "../../../../vm-agent/distro/fedora/rpm.ts";
 import { hasShared, samples } from "../../samples.ts";
 
-test.skipIf(!hasShared)("akmods' real failure names its log, and dnf's summary is no progress", () => {
-  const [{ text, values }] = samples("packages/akmods-failed");
-  expect(parseFailedAkmod(text)).toEqual({ log: values.log, kernel: values.kernel });
-  const summary = samples("packages/dnf5-install-summary")[0].text;
-  expect(summary.split("\n").map(dnfProgressReader()).filter(Boolean)).toEqual([]);
-});
-
-test.skipIf(!hasShared)("dnf 5's real summary gives the number of packages and the driver", () => {
+test.skipIf(!hasShared)("dnf 5's real summary gives the number of packages and the driver, and is no progress", () => {
   const [{ text, values }] = samples("packages/dnf5-install-summary");
   expect(parseTransaction(text)).toEqual({ packages: values.packages, driverVersion: values.driver_version });
+  expect(text.split("\n").map(dnfProgressReader()).filter(Boolean)).toEqual([]);
 });
 
 // As each writes to a pipe: 80 columns, and a line only when a step has ended.
@@ -68,24 +58,4 @@ test.for([
 test("a driver that is removed does not come in", () => {
   const output = "Removing:\n akmod-nvidia x86_64 3:580.1-1.fc43 updates 1 KiB\n Removing:  1 package\n";
   expect(parseTransaction(output)).toEqual({ packages: 0, driverVersion: undefined });
-});
-
-test.for([
-  ["[main]\ngpgcheck=1\n", "[main]\nexcludepkgs=grubby-dummy\ngpgcheck=1\n"],
-  ["[main]\nexclude=firefox\n", "[main]\nexclude=firefox,grubby-dummy\n"],
-  ["[main]\n### QUBES END ###\nexclude=grubby-dummy\n", "[main]\n### QUBES END ###\nexclude=grubby-dummy\n"],
-  ["[main]\n[own]\nexclude=grubby-dummy\n", "[main]\nexcludepkgs=grubby-dummy\n[own]\nexclude=grubby-dummy\n"],
-])("dnf.conf %j", ([before, after]) => {
-  expect(excluding("grubby-dummy", before)).toBe(after);
-});
-
-test("only an older copy of the same package is left over from an interrupted upgrade", () => {
-  const installed = parseRpmQuery(`glibc 2.10-1 x86_64
-glibc 2.9-1 x86_64
-glibc 2.9-1 i686
-kernel-core 6.1-1 x86_64
-kernel-core 6.2-1 x86_64
-gpg-pubkey a-1 (none)
-gpg-pubkey b-1 (none)`);
-  expect(superseded(installed).map(fullName)).toEqual(["glibc-2.9-1.x86_64"]);
 });
