@@ -3,7 +3,8 @@ import { defineConfig } from "vitest/config";
 
 const MINUTE = 60_000;
 
-// Node would parse these certificates at each of its thousands of starts, and no test needs them.
+// Node would parse these certificates at each of its thousands of starts, and only the test that runs npm needs them.
+process.env.QVM_GPU_TEST_CA_CERTS ??= process.env.NODE_EXTRA_CA_CERTS ?? "";
 delete process.env.NODE_EXTRA_CA_CERTS;
 // A packaged launcher would leave its compile cache there.
 delete process.env.XDG_RUNTIME_DIR;

@@ -3,6 +3,7 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
+import { DEBIAN } from "../../support/qubes.ts";
 import { copySources, lacks, scratchFolder } from "../../support/release.ts";
 
 const folder = scratchFolder();
@@ -15,6 +16,7 @@ const outside = {
     PATH: process.env.PATH?.split(delimiter)
       .filter((entry) => !entry.endsWith("node_modules/.bin"))
       .join(delimiter),
+    NODE_EXTRA_CA_CERTS: process.env.QVM_GPU_TEST_CA_CERTS || undefined,
     npm_config_prefer_offline: "true",
     npm_config_audit: "false",
   },
@@ -32,7 +34,7 @@ describe.skipIf(lacks("git"))("npm", () => {
   });
 
   async function expectWorkingCommands(cwd, bin) {
-    const config = { version: 1, qubes: { gpu: { source: "debian-13-xfce", devices: ["01:00.0", "01:00.1"] } } };
+    const config = { version: 1, qubes: { gpu: DEBIAN } };
     writeFileSync(join(cwd, "gpu.yaml"), JSON.stringify(config));
     const apply = [join(bin, "qvm-gpu"), "apply", "-c", "gpu.yaml"];
     const { stdout } = await run(cwd, join(bin, "qvm-gpu-sim"), "--full-runtime", "--", ...apply);
