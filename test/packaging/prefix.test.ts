@@ -1,13 +1,13 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { writeLauncher } from "../../packaging/prefix.ts";
+import { scratchFolder } from "../support/release.ts";
+
+const prefix = scratchFolder();
 
 test("the launcher names a compile cache only in a runtime folder of the user's own", async () => {
-  const prefix = mkdtempSync(join(tmpdir(), "qvm-gpu-test-"));
-  onTestFinished(() => rmSync(prefix, { recursive: true }));
   mkdirSync(join(prefix, "lib/qvm-gpu"), { recursive: true });
   writeFileSync(join(prefix, "lib/qvm-gpu/node"), '#!/bin/sh\necho "$NODE_COMPILE_CACHE"\n', { mode: 0o755 });
   writeLauncher(prefix, "qvm-gpu", "qvm-gpu.cjs");

@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { provisioned } from "../support/provisioned.ts";
+import { GPU } from "../support/qubes.ts";
+import { createSim } from "../support/sim.ts";
 
 const QUBES = {
   debian: { source: "debian-13-xfce", cuda: "runtime", containers: "podman" },
@@ -46,7 +48,7 @@ const FAULTS = [
 ];
 
 describe.each(Object.keys(QUBES))("%s", (name) => {
-  const copy = provisioned({ [name]: { ...QUBES[name], devices: ["01:00.0", "01:00.1"], prime: true } }, [name]);
+  const copy = provisioned({ [name]: { ...QUBES[name], devices: GPU, prime: true } }, [name]);
 
   test.each(FAULTS.filter(({ only = name }) => only === name))("$fault", async (row) => {
     const { fault, code = fault, exitCode = 2, safe, halted } = row;
@@ -69,4 +71,15 @@ describe.each(Object.keys(QUBES))("%s", (name) => {
     expect(stdout, stderr).toBe(`health ${exitCode}\n${safe ? "apply 0\n" : ""}`);
     if (safe) expect(result("mended.json")).toMatchObject({ status: "ok", findings: [] });
   });
+});
+
+test("status tells of a failed check until one passes", async () => {
+  const sim = createSim();
+  const shown = async () => (await sim.qvmGpu(["status", "gpu", "--json"])).json.qubes[0];
+  await sim.qvmGpu(["init", "--yes"]);
+  await sim.qvmGpu(["apply"]);
+  await sim.qvmGpu(["health", "--start", "gpu"], { flags: ["--fault", "fallen-off-bus:gpu"] });
+  expect(await shown()).toMatchObject({ status: "unhealthy", problem: { code: "fallen-off-bus" } });
+  await sim.qvmGpu(["health", "--start", "gpu"]);
+  expect(await shown()).toMatchObject({ status: "verified", problem: null });
 });

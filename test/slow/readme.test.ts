@@ -18,14 +18,3 @@ test("the README's tour sets a qube up, breaks it and mends it", async () => {
     [0, false],
   ]);
 });
-
-test("status tells of a failed check until one passes", async () => {
-  const sim = createSim();
-  const shown = async () => (await sim.qvmGpu(["status", "gpu", "--json"])).json.qubes[0];
-  await sim.qvmGpu(["init", "--yes"]);
-  await sim.qvmGpu(["apply"]);
-  await sim.qvmGpu(["health", "--start", "gpu"], { flags: ["--fault", "fallen-off-bus:gpu"] });
-  expect(await shown()).toMatchObject({ status: "unhealthy", problem: { code: "fallen-off-bus" } });
-  await sim.qvmGpu(["health", "--start", "gpu"]);
-  expect(await shown()).toMatchObject({ status: "verified", problem: null });
-});

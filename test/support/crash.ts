@@ -4,7 +4,7 @@ import { expect } from "vitest";
 import { DEBIAN, FEDORA, lasting, succeeds } from "./qubes.ts";
 import { openSim } from "./sim.ts";
 
-export const SCENARIOS = {
+const SCENARIOS = {
   debian: { gpu: { ...DEBIAN, zero_swap: true } },
   fedora: { gpu: { ...FEDORA, class: "standalone", prime: true } },
 };

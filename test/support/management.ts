@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { decide } from "../../simulator/policy/decide.ts";
 import { parsePolicy } from "../../simulator/policy/parse.ts";
-import { command } from "./qubes.ts";
+import { command, findingsOf } from "./qubes.ts";
 
-export const MANAGER = "gpu-mgmt";
+const MANAGER = "gpu-mgmt";
 export const MONITOR = "gpu-monitor";
 export const ROLE_QUBES = [MANAGER, MONITOR].map((name) => ({ name, template: "fedora-43-xfce", running: true }));
 
@@ -49,9 +49,9 @@ export async function underPolicy(sim, qubes) {
         return result;
       }
       const [rule] = missed.rules;
-      const findings = [...(result.findings ?? []), ...(result.qubes ?? []).flatMap((qube) => qube.findings)];
+      const fixes = findingsOf(result).map(({ fix }) => fix);
       expect(result.exitCode, `${args.join(" ")} without ${rule}`).not.toBe(0);
-      expect(findings.map(({ fix }) => fix).join("\n"), `${args.join(" ")} without ${rule}`).toMatch(
+      expect(fixes.join("\n"), `${args.join(" ")} without ${rule}`).toMatch(
         new RegExp(`^${rule.split(" ")[0]} \\S+ ${options?.from ?? MANAGER} ${missed.qube} allow `, "m"),
       );
       withheld.delete(rule);

@@ -18,11 +18,13 @@ export async function command(sim, args, qubes?, flags = []) {
 /** The same, for a command that must succeed. */
 export async function succeeds(sim, args, qubes?, flags = []) {
   const result = await command(sim, args, qubes, flags);
-  const findings = [...(result.findings ?? []), ...(result.qubes ?? []).flatMap((qube) => qube.findings)];
-  expect(findings.filter(({ severity }) => severity === "critical")).toEqual([]);
+  expect(findingsOf(result).filter(({ severity }) => severity === "critical")).toEqual([]);
   expect(result.exitCode, result.stderr).toBe(0);
   return result;
 }
+
+/** The command's own, and those of each qube. */
+export const findingsOf = ({ findings = [], qubes = [] }) => [...findings, ...qubes.flatMap((qube) => qube.findings)];
 
 /** Each change as "phase: what", in order. */
 export const changesOf = (qube) =>

@@ -17,7 +17,6 @@ import { stringify } from "yaml";
 import { readOptions } from "../../simulator/cli/options.ts";
 import { joinHost } from "../../simulator/cli/session.ts";
 import { hostPath } from "../../simulator/guest/guest.ts";
-import { filesOf } from "../../simulator/host/report.ts";
 
 export const SIM = resolve(import.meta.dirname, "../../dist/sim/qvm-gpu-sim.cjs");
 
@@ -111,8 +110,6 @@ export function openSim(host?, always = []) {
       const file = hostPath((await state()).qubes[qube].folders, path);
       return existsSync(file) ? readFileSync(file, "utf8") : undefined;
     },
-    /** The mode and hash of each file of a qube's root: what its digest is made from. */
-    files: async (qube) => filesOf((await state()).qubes[qube].folders.root),
     /** Runs a script as root in a qube, which is booted for it if need be. Guest paths start with $QVM_GPU_SYSROOT. */
     shell: (qube, script) =>
       briefly(async ({ admin, env }) => {

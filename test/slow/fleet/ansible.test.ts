@@ -4,11 +4,12 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { stringify } from "yaml";
+import { DEBIAN } from "../../support/qubes.ts";
 import { buildRelease, CHECKOUT, lacks, scratchFolder } from "../../support/release.ts";
 import { openSim } from "../../support/sim.ts";
 
 const FAULTS = { one: [], two: [], faulty: ["--fault", "no-space"] };
-const CONFIG = { version: 1, qubes: { gpu: { source: "debian-13-xfce", devices: ["01:00.0", "01:00.1"] } } };
+const CONFIG = { version: 1, qubes: { gpu: DEBIAN } };
 
 const folder = scratchFolder();
 

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { DEBIAN } from "../../support/qubes.ts";
 import { CHECKOUT, lacks } from "../../support/release.ts";
 import { openSim } from "../../support/sim.ts";
 
@@ -20,7 +21,7 @@ describe.skipIf(lacks("promtool"))("Prometheus", () => {
 
   beforeAll(async () => {
     sim = openSim();
-    const config = sim.config({ qubes: { gpu: { source: "debian-13-xfce", devices: ["01:00.0", "01:00.1"] } } });
+    const config = sim.config({ qubes: { gpu: DEBIAN } });
     expect(await sim.qvmGpu(["apply", "-c", config])).toMatchObject({ exitCode: 0 });
     metrics.healthy = await measure();
     metrics.broken = await measure(["--fault", "fallen-off-bus"]);
