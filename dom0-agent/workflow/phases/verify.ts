@@ -45,7 +45,8 @@ export const verify: Phase = {
       const untried = findings.flatMap(({ code }) => REPAIRS[code] ?? []).filter((one) => !tried.includes(one));
       const repair = untried.find((one) => canHelp(run, one));
       if (!repair) {
-        if (findings.some(({ severity }) => severity === "critical")) throw new Failure(findings);
+        if (findings.some(({ severity }) => severity === "critical"))
+          throw new Failure(findings.map((found) => afterTrying(run, found, tried)));
         run.result.findings.push(...findings);
         const wasSpared = run.gpusToVerify < run.hardware.gpuCount;
         const fix = wasSpared && { fix: "To verify it with the GPU, run apply --verify while the card is free." };
@@ -71,6 +72,14 @@ async function examine(run: Run): Promise<Finding[]> {
   if (run.settings.mode === "plan" && run.result.changed) return [];
   const template = run.class === "app" ? run.after?.name : undefined;
   return assess(facts, { qube: run.name, gpuCount: run.gpusToVerify, prime, containers, template });
+}
+
+/** The advice to run apply leads in a circle when it comes from the apply that has just tried. */
+function afterTrying({ name }: Run, found: Finding, tried: Repair[]): Finding {
+  const task = REPAIRS[found.code]?.find((one) => one !== "restart");
+  if (!task || !tried.includes(task) || !found.fix.endsWith(`: qvm-gpu apply ${name}`)) return found;
+  const fix = `qvm-gpu has tried to ${TASKS[task]}, in vain. Give the qube's whole kernel log (sudo dmesg) to qvm-gpu explain, or ask for help with the output of: qvm-gpu report ${name}`;
+  return { ...found, fix };
 }
 
 function canHelp(run: Run, repair: Repair): boolean {

@@ -37,6 +37,7 @@ describe("a stock Debian 13 template", () => {
   test("gets the driver, and fails to verify since no GPU answers", async () => {
     const { findings } = await expectFailure(guest, { ...DEBIAN_13, ...GPU }, "driver-not-loaded");
     expect(findings[0].evidence.join()).toContain("couldn't communicate with the NVIDIA driver");
+    expect(findings[0].fix).toMatch(/^qvm-gpu has tried to load the driver.*qvm-gpu report gpu$/);
     await expectDebianDriver(guest);
     expect(await probe(guest, "modinfo", { kernel: "next" })).toMatchObject({ state: "found", name: "nvidia-current" });
     expect(await probe(guest, "cuda")).toMatchObject({ hasLibrary: true });
