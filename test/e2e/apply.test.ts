@@ -132,3 +132,12 @@ test("one qube's failure stops no other, and the next apply recovers from the op
   expect((await sim.state()).qubes.open.power).toBe("Halted");
   expect((await succeeds(sim, ["apply"], { open: debian })).qubes[0].summary.driverVersion).toBe("550.163.01");
 });
+
+test("a package that came with an option stays when the config lists it in the option's place", async () => {
+  const sim = createSim();
+  const qube = { source: "debian-13-xfce", devices: [], cuda: "runtime" };
+  await succeeds(sim, ["apply"], { gpu: { ...qube, containers: "podman" } });
+  await succeeds(sim, ["apply"], { gpu: { ...qube, extra_packages: ["podman"] } });
+  expect(await sim.readFile("gpu", "/usr/bin/podman")).toBeDefined();
+  expect(await sim.readFile("gpu", "/usr/bin/nvidia-ctk")).toBeUndefined();
+});

@@ -43,6 +43,10 @@ async function* options(run: Run): Changes {
     holdsAtFirst: !desktop,
     needsReboot: run.spec.fullDesktop,
   });
+  // An option that is switched off takes its packages along, also one that the config now lists by name.
+  const { extraPackages: packages } = run.spec;
+  if (packages.length > 0 && run.rootChanged && run.settings.mode === "apply")
+    yield* goal(run, "packages", { packages }, `install ${packages.join(" ")}`);
 }
 
 function stepChanges(run: Run, step: Step): Changes {
