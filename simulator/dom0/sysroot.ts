@@ -5,6 +5,7 @@ import { hasIommu } from "../faults/scope.ts";
 import type { Host } from "../host/host.ts";
 import type { Qube } from "../host/qube.ts";
 import { DOM0_MIB } from "../host/spec.ts";
+import { put } from "../link/put.ts";
 import { writeSysfs } from "./sysfs.ts";
 
 const LIBXL_LOG = "var/log/libvirt/libxl/libxl-driver.log";
@@ -53,13 +54,6 @@ export function logConsole(host: Host, qube: Qube, text: string): void {
 export function logLibxl(host: Host, line: string): void {
   const time = new Date().toISOString().replace("T", " ").replace("Z", "+0000");
   append(join(sysrootOf(host), LIBXL_LOG), `${time}: libxl: ${line}\n`);
-}
-
-/** Replaces the file at one stroke, since another run may be reading it. */
-export function put(file: string, text: string): void {
-  fs.mkdirSync(dirname(file), { recursive: true });
-  fs.writeFileSync(`${file}.new`, text);
-  fs.renameSync(`${file}.new`, file);
 }
 
 function append(file: string, text: string): void {

@@ -14,9 +14,6 @@ import { askLines, callReal, replyOf, requestOf } from "./qubesd.ts";
 
 const MIRRORED = ["template", "label", "virt_mode", "kernel", "memory", "maxmem", "vcpus", "netvm", "qrexec_timeout"];
 
-/** The qubes that were asked to shut down, as against killed. */
-export const askedToStop = new Set<string>();
-
 let queue = Promise.resolve();
 
 export function follow(host: Host, name: string, { isResized = false } = {}): Promise<void> {
@@ -58,7 +55,7 @@ async function catchUp(host: Host, name: string, isResized = false): Promise<voi
 
 function halt(host: Host, qube: Qube): Promise<void> {
   return inTurn(host, qube, async () => {
-    if (qube.domain) await takeDown(host, qube, askedToStop.delete(qube.name));
+    if (qube.domain) await takeDown(host, qube);
   });
 }
 

@@ -1,7 +1,7 @@
 /** Follows the real qubesd's events for as long as the host lives, across that qubesd's restarts. */
 import type { Socket } from "node:net";
 import type { Host } from "../host/host.ts";
-import { askedToStop, follow, followAll } from "./follow.ts";
+import { follow, followAll } from "./follow.ts";
 import { callReal, requestOf } from "./qubesd.ts";
 
 /** Settles once the host has caught up. Rejects if nothing listens on the socket. */
@@ -24,7 +24,6 @@ function listen(host: Host, events: Socket): void {
     rest = fields.slice(-2).join("\0");
     for (const [index, field] of fields.slice(0, -1).entries()) {
       const subject = fields[index - 1];
-      if (subject && field === "domain-pre-shutdown") askedToStop.add(subject);
       if (subject && (field === "domain-start" || field === "domain-shutdown")) follow(host, subject);
     }
   });

@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { put } from "../link/put.ts";
 import type { Image } from "./machine.ts";
 
 const STATE_FILE = "/var/lib/simulator.json";
@@ -45,8 +46,7 @@ export class Disk {
   save(): void {
     // The same packages make the same file, whatever their order of arrival.
     this.state.packages = Object.fromEntries(Object.entries(this.state.packages).sort());
-    this.write(`${STATE_FILE}.new`, JSON.stringify(this.state));
-    fs.renameSync(this.path(`${STATE_FILE}.new`), this.path(STATE_FILE));
+    put(this.path(STATE_FILE), JSON.stringify(this.state));
   }
 
   path(path: string): string {

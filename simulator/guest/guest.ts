@@ -81,8 +81,8 @@ export function damage(machine: Machine): boolean {
   return isHarmed;
 }
 
-/** A clean halt kills a job too, as systemd does: either kind can leave dpkg or rpm interrupted. */
-export async function halt(machine: Machine, _isClean: boolean): Promise<void> {
+/** A shutdown kills a job too, as systemd does, so it can leave dpkg or rpm interrupted just as a power cut can. */
+export async function halt(machine: Machine): Promise<void> {
   await stopServing(machine);
   const disk = Disk.open(machine.root);
   if (disk) unmountAll(machine, disk);

@@ -15,3 +15,6 @@ export function parseOptions(args: string[], valued: string[] = []): Options {
   const all = (...names: string[]) => given.filter(({ name }) => names.includes(name)).map(({ value }) => value);
   return { words, all, has: (...names) => all(...names).length > 0 };
 }
+
+/** For the value of an option that gives a format. */
+export const expandEscapes = (format: string) => format.replaceAll("\\t", "\t").replaceAll("\\n", "\n");

@@ -1,5 +1,6 @@
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { put } from "../link/put.ts";
 import type { Disk } from "./disk.ts";
 import type { Module } from "./kernel/module-files.ts";
 import type { Machine } from "./machine.ts";
@@ -52,9 +53,7 @@ export class System {
 
   save(): void {
     this.disk.save();
-    const file = memoryFile(this.machine);
-    writeFileSync(`${file}.new`, JSON.stringify(this.memory));
-    renameSync(`${file}.new`, file);
+    put(memoryFile(this.machine), JSON.stringify(this.memory));
   }
 
   track(work: Promise<unknown>): void {

@@ -1,9 +1,11 @@
 /** Attends to one qvm-gpu-sim command, from its joining the host to its leaving. */
+
 import type { Socket } from "node:net";
 import { writeSysroot } from "../dom0/sysroot.ts";
 import { followAll } from "../external/follow.ts";
 import { inflict } from "../faults/inflict.ts";
 import { messages, sendMessage } from "../link/frames.ts";
+import { killQuietly } from "../link/kill.ts";
 import type { FromHost, ToHost } from "../link/messages.ts";
 import type { Host } from "./host.ts";
 import { openPlaces } from "./places.ts";
@@ -59,12 +61,4 @@ export async function attend(host: Host, socket: Socket): Promise<void> {
     await inflict(host, []);
   }
   process.off("uncaughtExceptionMonitor", tellBug);
-}
-
-function killQuietly(pid: number): void {
-  try {
-    process.kill(pid, "SIGKILL");
-  } catch {
-    // It had ended.
-  }
 }

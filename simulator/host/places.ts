@@ -4,9 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { programsOf, writePrograms } from "../dom0/programs.ts";
 import { serveRelay } from "../dom0/relay.ts";
-import { put, sysrootOf } from "../dom0/sysroot.ts";
+import { sysrootOf } from "../dom0/sysroot.ts";
 import { openDoor } from "../link/door.ts";
 import type { Places } from "../link/messages.ts";
+import { put } from "../link/put.ts";
 import { openQubesd } from "../qubesd/socket.ts";
 import type { Run } from "./run.ts";
 

@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
-import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { put } from "../link/put.ts";
 import type { Host, Saved } from "./host.ts";
 import { DEFAULT_HOST } from "./spec.ts";
 
@@ -25,9 +26,7 @@ export function loadHost(dir: string): Host {
 }
 
 export function saveHost({ dir, spec, qubes, lastXid, qubesd }: Host): void {
-  const draft = join(dir, "state.json.new");
-  writeFileSync(draft, JSON.stringify({ format: FORMAT, spec, qubes, lastXid, qubesd }));
-  renameSync(draft, join(dir, "state.json"));
+  put(join(dir, "state.json"), JSON.stringify({ format: FORMAT, spec, qubes, lastXid, qubesd }));
 }
 
 function readState(file: string): Saved {

@@ -89,7 +89,7 @@ async function giveUp(host: Host, qube: Qube): Promise<QubesError> {
   const log = `/var/log/xen/console/guest-${qube.name}.log`;
   const reason = `Cannot connect to qrexec agent for ${seconds} seconds, see ${log} for details`;
   if (host.spec.release === "4.3") announce(host, qube, "domain-start-failed", { reason });
-  await takeDown(host, qube, false);
+  await takeDown(host, qube);
   if (host.spec.release === "4.2") announce(host, qube, "domain-start-failed", { reason });
   return new QubesError("QubesVMError", reason);
 }

@@ -18,7 +18,9 @@ export async function shutDown(host: Host, qube: Qube): Promise<boolean> {
   const { domain } = qube;
   if (!domain?.hasGuest || faultsOf(host, qube).includes("hang-at-shutdown")) return false;
   await inTurn(host, qube, async () => {
-    if (qube.domain === domain) await takeDown(host, qube, await pass(host, qube, SHUTDOWN_SECONDS));
+    if (qube.domain !== domain) return;
+    await pass(host, qube, SHUTDOWN_SECONDS);
+    await takeDown(host, qube);
   });
   return true;
 }
@@ -29,14 +31,14 @@ export async function kill(host: Host, qube: Qube): Promise<void> {
   cutShort(qube);
   await inTurn(host, qube, async () => {
     clearInterval(rounds);
-    if (qube.domain) await takeDown(host, qube, false);
+    if (qube.domain) await takeDown(host, qube);
   });
 }
 
 /** However a qube ends, its volumes are committed. */
-export async function takeDown(host: Host, qube: Qube, isClean: boolean): Promise<void> {
+export async function takeDown(host: Host, qube: Qube): Promise<void> {
   hangUp(qube);
-  await halt(machineOf(host, qube), isClean);
+  await halt(machineOf(host, qube));
   qube.domain = null;
   writeXlInfo(host);
   announce(host, qube, "domain-stopped");

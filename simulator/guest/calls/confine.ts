@@ -1,9 +1,10 @@
 /** Runs a program that a user or dom0 chose, with the guest's disk as its root and no way out. */
 import { existsSync, mkdirSync, readlinkSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
+import { quoted } from "../../link/script.ts";
 import type { Disk } from "../disk.ts";
 import type { System } from "../system.ts";
-import { HOST_MOUNT, HOST_PROGRAMS, quote, RUNTIME_LINK } from "./shim.ts";
+import { HOST_MOUNT, HOST_PROGRAMS, RUNTIME_LINK } from "./shim.ts";
 
 /** What a guest's shell borrows from this machine. They come first on its PATH. */
 const UTILITIES =
@@ -28,13 +29,13 @@ export function confinedCommand(system: System, argv: string[], env: Record<stri
   disk.mkdir(HOST_MOUNT);
   for (const path of [...LOADERS, ...DEVICES]) if (!disk.has(path)) disk.write(path, "");
   const bind = (options: string, from: string, to: string) =>
-    `mount -n -o ${options} ${quote(from)} ${quote(disk.path(to))}`;
+    `mount -n -o ${options} ${quoted(from)} ${quoted(disk.path(to))}`;
   const variables = {
     ...env,
     PATH: `${HOST_MOUNT}/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin`,
     QVM_GPU_SYSROOT: "",
   };
-  const assignments = Object.entries(variables).map(([name, value]) => quote(`${name}=${value}`));
+  const assignments = Object.entries(variables).map(([name, value]) => quoted(`${name}=${value}`));
   const inside = [
     bind("bind", machine.runtime, HOST_MOUNT),
     bind("bind,ro", "/usr", `${HOST_MOUNT}/usr`),
@@ -44,16 +45,16 @@ export function confinedCommand(system: System, argv: string[], env: Record<stri
     // This shell stays as process 1, which no signal from inside reaches, and keeps quiet about how the program ends.
     "exec 9>&2 2>/dev/null",
     // Without capabilities it can neither leave its root nor make a mount writable.
-    `(exec chroot ${quote(disk.root)} ${HOST_MOUNT}/bin/setpriv --bounding-set=-all --inh-caps=-all --no-new-privs ` +
-      `/usr/bin/env -C ${quote(env.PWD ?? "/")} ${[...assignments, ...argv.map(quote)].join(" ")} 2>&9 9>&-)`,
+    `(exec chroot ${quoted(disk.root)} ${HOST_MOUNT}/bin/setpriv --bounding-set=-all --inh-caps=-all --no-new-privs ` +
+      `/usr/bin/env -C ${quoted(env.PWD ?? "/")} ${[...assignments, quoted(...argv)].join(" ")} 2>&9 9>&-)`,
     "exit",
   ];
   return [
-    `export PATH=${HOST_PATH} QVM_GPU_SYSROOT=${quote(disk.root)}`,
-    `${UNSHARE} true 2>/dev/null || { echo ${quote(REFUSAL)} >&2; exit 126; }`,
-    `${UNSHARE} /bin/sh -ec ${quote(inside.join("\n"))}`,
+    `export PATH=${HOST_PATH} QVM_GPU_SYSROOT=${quoted(disk.root)}`,
+    `${UNSHARE} true 2>/dev/null || { echo ${quoted(REFUSAL)} >&2; exit 126; }`,
+    `${UNSHARE} /bin/sh -ec ${quoted(inside.join("\n"))}`,
     "code=$?",
-    `echo ${TIDY} 1<> ${quote(join(machine.runtime, "calls/requests"))}`,
+    `echo ${TIDY} 1<> ${quoted(join(machine.runtime, "calls/requests"))}`,
     "exit $code",
   ].join("\n");
 }

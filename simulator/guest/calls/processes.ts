@@ -1,6 +1,8 @@
 /** A guest's real processes. The agent's jobs detach themselves, so they are known by their environment. */
+
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
+import { killQuietly } from "../../link/kill.ts";
 
 export function processesOf(root: string): number[] {
   const mark = `\0QVM_GPU_SYSROOT=${root}\0`;
@@ -10,7 +12,7 @@ export function processesOf(root: string): number[] {
 
 export async function endProcesses(root: string): Promise<void> {
   for (let pids = processesOf(root); pids.length > 0; pids = processesOf(root)) {
-    for (const pid of pids) kill(pid);
+    for (const pid of pids) killQuietly(pid);
     await setTimeout(2);
   }
 }
@@ -21,13 +23,5 @@ function environmentOf(pid: number): string {
     return readFileSync(`/proc/${pid}/environ`, "utf8");
   } catch {
     return "";
-  }
-}
-
-function kill(pid: number): void {
-  try {
-    process.kill(pid, "SIGKILL");
-  } catch {
-    // It has ended by itself.
   }
 }

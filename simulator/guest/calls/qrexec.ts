@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { statSync } from "node:fs";
 import { constants } from "node:os";
 import { PassThrough, type Readable, type Writable } from "node:stream";
+import { quoted } from "../../link/script.ts";
 import type { Call } from "../machine.ts";
 import type { System } from "../system.ts";
 import { accountOf } from "../tools/accounts.ts";
 import { confinedCommand, HOST_PATH } from "./confine.ts";
 import { isPush } from "./push.ts";
-import { quote } from "./shim.ts";
 
 /** `exited` settles once both outputs have ended. It is 127 for a service that does not exist. */
 export type GuestProcess = { stdin: Writable; stdout: Readable; stderr: Readable; exited: Promise<number> };
@@ -22,7 +22,7 @@ const AGENT_SERVICES = ["/etc/qubes-rpc/gpu.Agent", "/etc/qubes-rpc/gpu.Health"]
 export function startCall(system: System, call: Call): GuestProcess {
   const user = call.user === "DEFAULT" ? "user" : call.user;
   const account = accountOf(system.disk, user);
-  if (!account) return start(system, `echo ${quote(`user ${user} does not exist`)} >&2; exit 125`, {});
+  if (!account) return start(system, `echo ${quoted(`user ${user} does not exist`)} >&2; exit 125`, {});
   const env = loginEnvironment(system, user, account.home);
   const command = call.command.replace(/^nogui:/, "");
   const [word, full = "", source] = command.split(" ");
@@ -40,7 +40,7 @@ export function startCall(system: System, call: Call): GuestProcess {
   const path = name && !full.includes("/") && paths.find((one) => system.disk.has(one));
   if (!path) return start(system, "exit 127", env);
   if ((statSync(system.disk.path(path)).mode & 0o111) === 0) return start(system, "exit 125", env);
-  if (AGENT_SERVICES.includes(path)) return start(system, `exec ${quote(system.disk.path(path))}`, env);
+  if (AGENT_SERVICES.includes(path)) return start(system, `exec ${quoted(system.disk.path(path))}`, env);
   return start(system, confinedCommand(system, argument ? [path, argument] : [path], env), env);
 }
 

@@ -5,13 +5,14 @@ import { Socket } from "node:net";
 import { dirname, join, relative } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout } from "node:timers/promises";
+import { quoted } from "../../link/script.ts";
 import type { Disk } from "../disk.ts";
 import { complain, elapse, isKilled, type Run } from "../run.ts";
 import type { System } from "../system.ts";
 import { isTool, runTool } from "../tools/table.ts";
 import { confinedCommand, makeLinksRelative, TIDY } from "./confine.ts";
 import { moveReplacementsAside } from "./replaced.ts";
-import { HOST_MOUNT, quote, RUNTIME_LINK } from "./shim.ts";
+import { HOST_MOUNT, RUNTIME_LINK } from "./shim.ts";
 
 const OPEN_TRIES = 5000;
 
@@ -64,7 +65,7 @@ async function answer(system: System, call: string): Promise<void> {
       await elapse(system, seconds, signal);
     },
     handOver(argv, env) {
-      ending = `[ ! -d ${HOST_MOUNT}/calls ] || exec ${argv.map(quote).join(" ")}\n${confinedCommand(system, argv, env)}`;
+      ending = `[ ! -d ${HOST_MOUNT}/calls ] || exec ${quoted(...argv)}\n${confinedCommand(system, argv, env)}`;
     },
   };
   try {
@@ -93,7 +94,7 @@ async function connect(system: System, fifo: string): Promise<Socket | null> {
 
 /** A file's bytes go as escapes, because shell code cannot hold them all. */
 function printfArguments(data: string | Buffer): string {
-  if (typeof data === "string") return `%s ${quote(data)}`;
+  if (typeof data === "string") return `%s ${quoted(data)}`;
   return `'${[...data].map((byte) => `\\${byte.toString(8)}`).join("")}'`;
 }
 

@@ -24,5 +24,3 @@ PATH=${HOST_MOUNT}/bin:/usr/bin:/bin mkfifo "$calls/$id" || exit 137
 echo "$id" >> "$calls/requests"
 exec /bin/sh "$calls/$id" "$root"
 `;
-
-export const quote = (text: string) => `'${text.replaceAll("'", `'\\''`)}'`;

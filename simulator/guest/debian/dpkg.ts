@@ -1,8 +1,8 @@
 import { renameSync } from "node:fs";
-import { parseOptions } from "../options.ts";
+import { expandEscapes, parseOptions } from "../options.ts";
 import { DIVERSIONS, installed, statusOf } from "../packages/database.ts";
 import { awaitLock, holdingLock } from "../packages/lock.ts";
-import { type Package, satisfies } from "../packages/package.ts";
+import { neededBy } from "../packages/resolve.ts";
 import { complain, type Run, say, unsimulated } from "../run.ts";
 import { runDpkg } from "./dpkg-work.ts";
 
@@ -34,13 +34,6 @@ export async function dpkg(run: Run): Promise<number> {
   );
 }
 
-/** A package that would lack a dependency if those named were gone. */
-export function neededBy(present: Package[], names: string[]): Package | undefined {
-  const left = present.filter(({ name }) => !names.includes(name));
-  const isMetBy = (packages: Package[], need: string) => packages.some((one) => satisfies(one, need));
-  return left.find(({ depends }) => depends?.some((need) => isMetBy(present, need) && !isMetBy(left, need)));
-}
-
 export function dpkgQuery(run: Run): number {
   const options = parseOptions(run.args, ["-f", "--showformat"]);
   if (!options.has("-W", "--show")) return unsimulated(run, "dpkg-query");
@@ -69,8 +62,6 @@ export function dpkgQuery(run: Run): number {
     ...unknown.map((name) => `dpkg-query: no packages found matching ${name}`),
   );
 }
-
-export const expandEscapes = (format: string) => format.replaceAll("\\t", "\t").replaceAll("\\n", "\n");
 
 export function dpkgDivert(run: Run): number {
   const { disk } = run;

@@ -14,3 +14,19 @@ export type Fault = {
   /** Changes a guest that has booted, and shows in full only until its next boot. */
   upset?(system: System): boolean;
 };
+
+/** A harm that waits until the disk has what it needs. */
+export function when(
+  applies: (disk: Disk) => boolean,
+  does: string,
+  harm: (disk: Disk, rootBytes: number) => void,
+): Fault {
+  return {
+    does,
+    harm(disk, rootBytes) {
+      if (!applies(disk)) return false;
+      harm(disk, rootBytes);
+      return true;
+    },
+  };
+}

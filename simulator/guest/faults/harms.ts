@@ -8,26 +8,10 @@ import { GBM_PLATFORM, NVIDIA_LAYOUT, NVIDIA_XORG_CONF } from "../packages/commo
 import { DIVERSIONS, erase, installed, isInstalled } from "../packages/database.ts";
 import { changePackages } from "../packages/shortcut.ts";
 import { CDI_IN_MEMORY, cdiSpec } from "../tools/containers.ts";
-import type { Fault } from "./fault.ts";
+import { type Fault, when } from "./fault.ts";
 import { dropModules, hasDriver, switchFlavour } from "./modules.ts";
 
 const OLD_DRIVER = "525.147.05";
-
-/** A harm that waits until the disk has what it needs. */
-export function when(
-  applies: (disk: Disk) => boolean,
-  does: string,
-  harm: (disk: Disk, rootBytes: number) => void,
-): Fault {
-  return {
-    does,
-    harm(disk, rootBytes) {
-      if (!applies(disk)) return false;
-      harm(disk, rootBytes);
-      return true;
-    },
-  };
-}
 
 const bootsItself = (disk: Disk) => disk.has(bootSectorPath(disk));
 const hasEngine = (disk: Disk) => ["docker.io", "moby-engine", "podman"].some((name) => isInstalled(disk, name));

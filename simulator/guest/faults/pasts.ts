@@ -12,8 +12,7 @@ import { installed, mark, unpack } from "../packages/database.ts";
 import { releaseOf } from "../packages/releases.ts";
 import { changePackages } from "../packages/shortcut.ts";
 import { capacity, usedOn } from "../packages/space.ts";
-import type { Fault } from "./fault.ts";
-import { when } from "./harms.ts";
+import { type Fault, when } from "./fault.ts";
 import { hasDriver, placeModules } from "./modules.ts";
 
 const GUIDE =

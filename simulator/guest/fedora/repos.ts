@@ -10,7 +10,7 @@ const OVERRIDES = "/etc/dnf/repos.override.d";
 
 type Section = Record<string, string>;
 /** `repo` is the catalogue's name for it. */
-export type Repo = { id: string; repo: string; isEnabled: boolean; gpgkey: string };
+type Repo = { id: string; repo: string; isEnabled: boolean; gpgkey: string };
 
 export function repos(disk: Disk): Repo[] {
   const overrides = sections(disk.readAll(OVERRIDES, ".repo").join("\n"));

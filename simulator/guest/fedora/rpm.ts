@@ -1,7 +1,7 @@
-import { expandEscapes, neededBy } from "../debian/dpkg.ts";
-import { parseOptions } from "../options.ts";
+import { expandEscapes, parseOptions } from "../options.ts";
 import { erase, installed } from "../packages/database.ts";
 import { type Package, satisfies } from "../packages/package.ts";
+import { neededBy } from "../packages/resolve.ts";
 import { complain, type Run, say, unsimulated } from "../run.ts";
 
 export const nevra = ({ name, version }: Package) => `${name}-${version}.x86_64`;

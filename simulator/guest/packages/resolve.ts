@@ -83,3 +83,10 @@ export function upgrades(present: Package[], available: Package[]): Package[] {
   const newest = present.flatMap(({ name }) => best([...present, ...available], name) ?? []);
   return [...new Set(newest)].filter((one) => !present.includes(one));
 }
+
+/** A package that would lack a dependency if those named were gone. */
+export function neededBy(present: Package[], names: string[]): Package | undefined {
+  const left = present.filter(({ name }) => !names.includes(name));
+  const isMetBy = (packages: Package[], need: string) => packages.some((one) => satisfies(one, need));
+  return left.find(({ depends }) => depends?.some((need) => isMetBy(present, need) && !isMetBy(left, need)));
+}

@@ -51,7 +51,7 @@ test("an app qube keeps its home and its bind-dirs when its root is thrown away"
   await boot(qube.machine);
   const paths = ["/home/user/notes", "/usr/local/bin/mine", "/var/lib/docker/image", "/etc/lost"];
   for (const path of paths) qube.write(path, "");
-  await halt(qube.machine, false);
+  await halt(qube.machine);
   rmSync(root, { recursive: true });
   cpSync(`${root}.template`, root, { recursive: true, verbatimSymlinks: true });
   await boot(qube.machine);

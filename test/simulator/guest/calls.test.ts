@@ -8,9 +8,7 @@ import { isPush } from "../../../simulator/guest/calls/push.ts";
 import { Disk } from "../../../simulator/guest/disk.ts";
 import { adopt, halt, release, spawn } from "../../../simulator/guest/guest.ts";
 import { System } from "../../../simulator/guest/system.ts";
-import { gpuQube, runningQube } from "./qube.ts";
-
-const hasNamespaces = spawnSync("unshare", ["-Urmnpf", "true"]).status === 0;
+import { gpuQube, hasNamespaces, runningQube } from "./qube.ts";
 
 /** The script as dom0's source has it, with one file in it. */
 function pushOf(content, path) {
@@ -105,7 +103,7 @@ describe.skipIf(!hasNamespaces)("a guest's shell", () => {
     const child = spawn(qube.machine, { user: "root", command: "echo up; sleep 600" });
     child.stderr.resume();
     await new Promise((resolve) => child.stdout.on("data", resolve));
-    await halt(qube.machine, false);
+    await halt(qube.machine);
     expect(await child.exited).toBe(137);
   });
 });

@@ -163,7 +163,7 @@ test("a power cut in the build leaves dpkg interrupted", async () => {
   qube.machine.timeScale = 0.02;
   const install = qube.run("apt-get -y install nvidia-kernel-dkms");
   while (!qube.has("/var/lib/dkms/nvidia-current/550.163.01/build")) await setTimeout(5);
-  await halt(qube.machine, false);
+  await halt(qube.machine);
   expect((await install).code).not.toBe(0);
   qube.machine.timeScale = 0;
   await boot(qube.machine);

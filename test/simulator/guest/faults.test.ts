@@ -51,7 +51,7 @@ test.each([
   ["fedora-42", "gsp-firmware-missing", /Direct firmware load/, ["dnf -y reinstall xorg-x11-drv-nvidia"]],
 ])("on %s, %s outlasts its run, and a repair outlasts a boot", async (template, fault, sign, repair) => {
   const qube = await gpuQube(template);
-  await halt(qube.machine, true);
+  await halt(qube.machine);
   expect(damage({ ...qube.machine, faults: [fault] })).toBe(true);
   await boot(qube.machine);
   expect(await symptoms(qube)).toMatch(sign);

@@ -1,5 +1,5 @@
 /** A guest with no host around it, whose tools are run as the agent runs them. */
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,6 +7,9 @@ import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished } from "vitest";
 import * as guest from "../../../simulator/guest/guest.ts";
+
+/** A guest runs commands only in a user namespace. */
+export const hasNamespaces = spawnSync("unshare", ["-Urmnpf", "true"]).status === 0;
 
 export const card = (id = "10de:2684") => [
   { address: "01:00.0", id, class: "030000" },
@@ -38,7 +41,7 @@ export function newQube(template, settings = {}) {
   for (const volume of [machine.root, machine.private]) mkdirSync(volume);
   guest.createDisk(machine.root, { distribution, version, minimal: variant === "minimal" });
   onTestFinished(async () => {
-    await guest.halt(machine, false);
+    await guest.halt(machine);
     rmSync(folder, { recursive: true });
   });
 
@@ -53,7 +56,7 @@ export function newQube(template, settings = {}) {
       writeFileSync(path(inside), content);
     },
     async reboot() {
-      await guest.halt(machine, true);
+      await guest.halt(machine);
       return guest.boot(machine);
     },
     /** `all` is both outputs. Descriptor 3 is `status`. */

@@ -1,11 +1,11 @@
 /** Holds both qrexec clients to what was recorded from the real ones. */
-import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { hostPath } from "../../../simulator/guest/guest.ts";
 import { openSim } from "../../support/sim.ts";
+import { hasNamespaces } from "../guest/qube.ts";
 
 const recorded = readFileSync("test/fixtures/qrexec/client.jsonl", "utf8")
   .trim()
@@ -46,9 +46,6 @@ afterAll(sim.remove);
 const cases = recorded.filter(
   ({ note, argv, signal }) => !NOT_SIMULATED.test(note) && (signal || !SLOW.test(argv.at(-1))),
 );
-
-/** A guest runs commands only in a user namespace. */
-const hasNamespaces = spawnSync("unshare", ["--user", "--map-root-user", "--mount", "true"]).status === 0;
 
 test.skipIf(!hasNamespaces).for(cases)("$note", async (call) => {
   const { note, argv, files = {}, afterwards = {} } = call;
