@@ -2,6 +2,7 @@ import type { Goal } from "../../actions/goal.ts";
 import { waitForBuilders } from "../../jobs/builders.ts";
 import { attempt, whenUnlocked } from "../../jobs/perform.ts";
 import { enterStage } from "../../jobs/progress.ts";
+import { evidenceOf } from "../../server/failure.ts";
 import { listFolder } from "../../system/files.ts";
 import { aptFetching, KEEP_CONFIGURATION } from "./apt.ts";
 import { areBuildsPaused, withoutBuilds } from "./dkms.ts";
@@ -29,7 +30,12 @@ async function repair(): Promise<void> {
     () => attempt("dpkg", [...KEEP_CONFIGURATION, "--configure", "-a"]),
   );
   if ((await unfinished()).length === 0) return;
-  await aptFetching(["install", "--fix-broken"]);
+  try {
+    await aptFetching(["install", "--fix-broken"]);
+  } catch (error) {
+    // apt does not unpack a half-installed package again, and if that is the C library it tries to configure it.
+    if (evidenceOf(error, /current status 'half-installed'/).length === 0) throw error;
+  }
   const damaged = (await unfinished()).map(({ name }) => name);
   if (damaged.length > 0) await aptFetching(["install", "--reinstall", ...damaged]);
 }
