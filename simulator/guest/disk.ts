@@ -5,8 +5,8 @@ import type { Image } from "./machine.ts";
 
 const STATE_FILE = "/var/lib/simulator.json";
 
-/** dpkg's abbreviations: installed, unpacked, half configured, half installed. rpm knows only the first. */
-export type Status = "ii" | "iU" | "iF" | "iHR";
+/** dpkg's abbreviations: installed, unpacked, half configured, half installed, triggers pending. rpm knows only the first. */
+export type Status = "ii" | "iU" | "iF" | "iHR" | "it";
 
 /** What a real disk keeps in databases, or in properties that a plain folder lacks. */
 type DiskState = {

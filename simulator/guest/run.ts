@@ -41,6 +41,12 @@ export function unattended(system: System, pause: Run["pause"] = (seconds) => el
   return { system, disk: system.disk, args: [], env: {}, stdin: "", write() {}, handOver() {}, pause };
 }
 
+/** Work that outlives the tool that began it, and ends with the guest's power at the latest. */
+export function inBackground(system: System, work: Promise<unknown>): void {
+  const saved = work.then(() => system.save());
+  system.track(saved.catch((error) => (isKilled(error) ? undefined : Promise.reject(error))));
+}
+
 export async function elapse(system: System, seconds: number, signal = system.power.signal): Promise<void> {
   signal.throwIfAborted();
   const milliseconds = seconds * system.machine.timeScale * 1000;

@@ -15,6 +15,8 @@ export type Memory = {
   tmpMiB: number;
   log: string[];
   nvidia: Module | null;
+  /** By the fault "driver-not-loaded". */
+  isModuleKeptOut?: boolean;
   failedUnits: string[];
   /** The faults of the card under which the driver was started. */
   cardFaults: string[];

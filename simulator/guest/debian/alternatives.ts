@@ -9,8 +9,8 @@ export function selectAlternative(disk: Disk): boolean {
   const offered = installed(disk).flatMap(({ alternative }) => alternative ?? []);
   const module = offered.sort((a, b) => b.priority - a.priority)[0]?.module ?? "";
   if (module === disk.read("/etc/alternatives/nvidia")) return false;
-  const rule = (part: string) =>
-    `install nvidia${part} ${part && "modprobe nvidia ; "}modprobe -i ${module}${part} $CMDLINE_OPTS\n`;
+  const first = (part: string) => part && `modprobe nvidia${part === "-drm" ? "-modeset" : ""} ; `;
+  const rule = (part: string) => `install nvidia${part} ${first(part)}modprobe -i ${module}${part} $CMDLINE_OPTS\n`;
   const files = {
     "/etc/alternatives/nvidia": module,
     "/etc/modprobe.d/nvidia.conf": module === "nvidia" ? "options nvidia-drm modeset=1\n" : PARTS.map(rule).join("\n"),

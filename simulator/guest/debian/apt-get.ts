@@ -18,12 +18,12 @@ export async function aptGet(run: Run): Promise<number> {
   const setting = (name: string) =>
     options
       .all("-o")
-      .find((one) => one.startsWith(`${name}=`))
+      .findLast((one) => one.startsWith(`${name}=`))
       ?.slice(name.length + 1);
   const statusFd = Number(setting("APT::Status-Fd"));
   const status = (line: string) => void (statusFd && run.write(statusFd, `${line}\n`));
   const [verb = "", ...names] = options.words;
-  if (verb === "update") return update(run, status);
+  if (verb === "update") return update(run, status, setting("Dir::Etc::SourceList"));
   if (verb === "clean") return 0;
   if (!VERBS.includes(verb)) return unsimulated(run, "apt-get");
 
@@ -64,14 +64,16 @@ export async function aptGet(run: Run): Promise<number> {
     for (const { name, version } of named.filter((one) => !install.includes(one))) {
       say(run, `${name} is already the newest version (${version}).`);
     }
-    const halfInstalled = present.filter((one) => statusOf(run.disk, one) === "iHR");
-    if (options.has("-f", "--fix-broken")) install.push(...halfInstalled.map((one) => best(known, one.name) ?? one));
+    for (const name of without.filter((one) => !present.some((other) => other.name === one))) {
+      say(run, `Package '${name}' is not installed, so not removed`);
+    }
     const withRecommends = !options.has("--no-install-recommends");
     const plan = resolve({ present, available, install, without, withRecommends, mayRemoveConflicts: true });
     if ("of" in plan) return unmet(run, plan);
     const clash = run.system.suffers("package-conflict") && plan.add.find(({ name }) => isDriverPackage(name));
     if (clash) return unmet(run, { of: clash, conflictsWith: { ...clash, name: "nvidia-tesla-535-driver" } });
-    return carryOut(run, plan, { status, mayAct: options.has("-y", "--yes", "--assume-yes") });
+    const mayAct = options.has("-y", "--yes", "--assume-yes");
+    return carryOut(run, plan, { status, mayAct, mayRemove: setting("APT::Get::Remove") !== "false" });
   });
 }
 
@@ -82,14 +84,19 @@ function isReferredTo({ disk, system }: Run, name: string): boolean {
 }
 
 function notFound(run: Run, names: string[]): number {
-  const errors = names.map((name) => {
-    if (!isReferredTo(run, name)) return `E: Unable to locate package ${name}`;
+  const errors = names.flatMap((word) => {
+    const [name = "", version] = word.split("=");
+    if (!isReferredTo(run, name)) {
+      const asGlob = name.includes(".") ? [`E: Couldn't find any package by glob '${name}'`] : [];
+      return [`E: Unable to locate package ${name}`, ...asGlob];
+    }
     say(
       run,
       `Package ${name} is not available, but is referred to by another package.`,
       "This may mean that the package is missing, has been obsoleted, or",
       "is only available from another source\n",
     );
+    if (version) return `E: Version '${version}' for '${name}' was not found`;
     return `E: Package '${name}' has no installation candidate`;
   });
   return complain(run, 100, ...errors);

@@ -6,7 +6,7 @@ import { fingerprintsIn, isDriverPackage, outage, VENDORS } from "../packages/ne
 import type { Package } from "../packages/package.ts";
 import { complain, type Run, say } from "../run.ts";
 import type { System } from "../system.ts";
-import { type Source, sources } from "./sources.ts";
+import { type Source, sources, sourcesInList } from "./sources.ts";
 
 const DEBIAN_KEY = "04B54C3CDCA79751B16BC6B5225629DF75B188BD";
 
@@ -23,6 +23,12 @@ export function listed(system: System): Package[] {
 export function downloadError(system: System, uri: string): string | null {
   const reason = outage(system, system.disk.has(APT_PROXY_FILE));
   if (reason === "dns") return `Temporary failure resolving '${uri.split("/")[2]}'`;
+  if (reason === "upstream") {
+    const answer = uri.startsWith("https:")
+      ? "Invalid response from proxy: HTTP/1.0 500 Unable to connect    "
+      : "500  Unable to connect";
+    return `${answer} [IP: 127.0.0.1 8082]`;
+  }
   return reason && "Could not connect to 127.0.0.1:8082 (127.0.0.1). - connect (111: Connection refused)";
 }
 
@@ -31,9 +37,9 @@ export function uriOf(disk: Disk, { repo }: Package): string {
 }
 
 /** Qubes configures apt to fail if any one source does. */
-export async function update(run: Run, status: (line: string) => void): Promise<number> {
+export async function update(run: Run, status: (line: string) => void, onlyList?: string): Promise<number> {
   const { disk, system } = run;
-  const all = sources(disk);
+  const all = onlyList ? sourcesInList(disk, onlyList) : sources(disk);
   const errors: string[] = [];
   for (const [index, source] of all.entries()) {
     status(

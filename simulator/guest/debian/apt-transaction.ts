@@ -7,15 +7,19 @@ import type { Transaction } from "../packages/resolve.ts";
 import { freeBytes, MB } from "../packages/space.ts";
 import { complain, type Run, say } from "../run.ts";
 import { downloadError, uriOf } from "./apt-lists.ts";
-import { archiveOf, runDpkg } from "./dpkg-work.ts";
+import { archiveOf, KILLED, runDpkg } from "./dpkg-work.ts";
 
-type Manner = { status(line: string): void; mayAct: boolean };
+type Manner = { status(line: string): void; mayAct: boolean; mayRemove: boolean };
 
-export async function carryOut(run: Run, plan: Transaction, { status, mayAct }: Manner): Promise<number> {
+export async function carryOut(run: Run, plan: Transaction, { status, mayAct, mayRemove }: Manner): Promise<number> {
   const present = installed(run.disk);
   const unfinished = present.filter((one) => statusOf(run.disk, one) !== "ii");
   sumUp(run, plan, present, unfinished.length);
   if (plan.add.length + plan.drop.length + unfinished.length === 0) return 0;
+  if (plan.drop.length > 0 && !mayRemove) {
+    return complain(run, 100, "E: Packages need to be removed but remove is disabled.");
+  }
+  sumUpSizes(run, plan, present);
   const download = megabytes(plan.add, 0) * MB;
   if (download > freeBytes(run.system)) {
     return complain(run, 100, "E: You don't have enough free space in /var/cache/apt/archives/.");
@@ -27,8 +31,9 @@ export async function carryOut(run: Run, plan: Transaction, { status, mayAct }: 
     const advice = "E: Unable to fetch some archives, maybe run apt-get update or try with --fix-missing?";
     return complain(run, 100, ...errors, advice);
   }
-  const isDone = await runDpkg(run, plan, { status, cachedBytes: download });
-  return isDone ? 0 : complain(run, 100, "E: Sub-process /usr/bin/dpkg returned an error code (1)");
+  const code = await runDpkg(run, plan, { status, cachedBytes: download });
+  const ending = code === KILLED ? "exited unexpectedly" : `returned an error code (${code})`;
+  return code === 0 ? 0 : complain(run, 100, `E: Sub-process /usr/bin/dpkg ${ending}`);
 }
 
 function sumUp(run: Run, { add, drop }: Transaction, present: Package[], unfinished: number): void {
@@ -42,20 +47,22 @@ function sumUp(run: Run, { add, drop }: Transaction, present: Package[], unfinis
     const names = packages.map(({ name }) => name).sort();
     if (names.length > 0) say(run, `The following ${heading}:`, `  ${names.join(" ")}`);
   }
-  say(run, `${old.length} upgraded, ${fresh.length} newly installed, ${drop.length} to remove and 0 not upgraded.`);
-  if (unfinished > 0) say(run, `${unfinished} not fully installed or removed.`);
-  if (add.length + drop.length === 0) return;
-  const growth =
-    megabytes(
-      add.filter((one) => !present.includes(one)),
-      1,
-    ) - megabytes([...old, ...drop], 1);
-  const effect = growth < 0 ? "disk space will be freed" : "of additional disk space will be used";
+  const again = add.filter((one) => present.includes(one)).length;
+  const reinstalled = again > 0 ? `${again} reinstalled, ` : "";
   say(
     run,
-    `Need to get ${size(megabytes(add, 0))} of archives.`,
-    `After this operation, ${size(Math.abs(growth))} ${effect}.`,
+    `${old.length} upgraded, ${fresh.length} newly installed, ${reinstalled}${drop.length} to remove and 0 not upgraded.`,
   );
+  if (unfinished > 0) say(run, `${unfinished} not fully installed or removed.`);
+}
+
+function sumUpSizes(run: Run, { add, drop }: Transaction, present: Package[]): void {
+  const old = add.flatMap((one) => replacedBy(present, one));
+  const fresh = add.filter((one) => !present.includes(one));
+  const growth = megabytes(fresh, 1) - megabytes([...old, ...drop], 1);
+  const effect = growth < 0 ? "disk space will be freed" : "of additional disk space will be used";
+  if (add.length > 0) say(run, `Need to get ${size(megabytes(add, 0))} of archives.`);
+  say(run, `After this operation, ${size(Math.abs(growth))} ${effect}.`);
 }
 
 const size = (mb: number) => (mb < 10 ? `${Math.round(mb * 1000)} kB` : `${mb.toFixed(mb < 100 ? 1 : 0)} MB`);
@@ -70,7 +77,7 @@ async function fetchAll(run: Run, packages: Package[], status: Manner["status"])
     say(run, `${error ? "Err" : "Get"}:${index + 1} ${uri} ${one.repo} amd64 ${one.name} amd64 ${one.version}`);
     if (error) errors.push(`E: Failed to fetch ${uri}/pool/${one.repo}/${archiveOf(one)}  ${error}`);
     const seconds = error ? 0 : one.size[0] / DOWNLOAD_MB_PER_SECOND;
-    const steps = Math.ceil(seconds / 5);
+    const steps = Math.max(1, Math.ceil(seconds / 5));
     for (let step = 0; step < steps; step++) {
       const percent = ((100 * fetched) / megabytes(packages, 0)).toFixed(4);
       status(`dlstatus:${index + 1}:${percent}:Retrieving file ${index + 1} of ${packages.length}`);

@@ -1,8 +1,10 @@
 import { BUILD_SECONDS, buildError } from "../kernel/compiler.ts";
 import type { Module } from "../kernel/module-files.ts";
 import { complain, type Run, say } from "../run.ts";
+import { wording } from "./wording.ts";
 
 const SOURCE_FILES = 40;
+const LINK_SECONDS = 1;
 const FAILS_AT_FILE = 7;
 
 export const treeOf = ({ name, version }: Module) => `/var/lib/dkms/${name}/${version}`;
@@ -18,15 +20,16 @@ export function compile(run: Run, module: Module, kernel: string): Promise<boole
   return system.asProcess("dkms", ["/bin/bash", "/usr/sbin/dkms", "build"], async () => {
     disk.remove(build);
     for (const file of files) disk.write(`${build}/nvidia/nv-${file}.c`, "");
-    run.write(1, "\nBuilding module(s)...");
+    run.write(1, `\n${wording(disk).building}`);
     for (const file of error ? files.slice(0, FAILS_AT_FILE) : files) {
       await run.pause(BUILD_SECONDS / SOURCE_FILES);
       disk.write(`${build}/nvidia/nv-${file}.o`, "");
       run.write(1, ".");
     }
     if (!error) {
+      await run.pause(LINK_SECONDS);
       disk.remove(build);
-      say(run, "");
+      say(run, wording(disk).built);
       return true;
     }
     const heading = `DKMS (dkms-3.2.2) make.log for ${module.name}/${module.version} for kernel ${kernel} (x86_64)`;

@@ -6,16 +6,18 @@ import {
   findModule,
   hasHeaders,
   type Module,
-  modulesOf,
   PARTS,
   writeModule,
 } from "../kernel/module-files.ts";
 import { parseOptions } from "../options.ts";
 import { installed } from "../packages/database.ts";
-import { complain, type Run, say, unsimulated } from "../run.ts";
+import { complain, inBackground, type Run, say, unattended, unsimulated } from "../run.ts";
 import { compile, treeOf } from "./dkms-build.ts";
+import { wording } from "./wording.ts";
 
 const NO_AUTOINSTALL = "/etc/dkms/no-autoinstall";
+const BUILD_FAILED = 10;
+const KILL = "dpkg-killed-in-build";
 
 const label = ({ name, version }: Module) => `${name}/${version}`;
 export const dkmsModules = (disk: Disk) => installed(disk).flatMap(({ dkms }) => dkms ?? []);
@@ -33,16 +35,22 @@ export async function dkms(run: Run): Promise<number> {
   const module = dkmsModules(disk).find((one) => label(one) === name);
   if (!module) return complain(run, 2, "", "Error! Could not find module source directory.");
   if (verb === "install") return install(run, module, kernel);
+  const files = filesOf(disk, module, kernel);
   unbuild(disk, module, kernel);
-  return 0;
+  return say(run, ...files.map(wording(disk).deleted));
 }
 
 /** The script of a module's package. With no headers it builds nothing, and succeeds. */
-export async function setUpModule(run: Run, module: Module): Promise<number> {
-  const { disk } = run;
+export async function setUpModule(caller: Run, module: Module): Promise<number> {
+  const { disk } = caller;
+  const words = wording(disk);
+  const run: Run = words.hasQuietScript ? { ...caller, write: (_, data) => caller.write(2, data) } : caller;
+  const builder: Run = words.hasQuietScript
+    ? { ...caller, write: (fd, data) => fd === 2 && caller.write(fd, data) }
+    : run;
   if (disk.has(NO_AUTOINSTALL)) return say(run, "autoinstall for dkms modules has been disabled.");
-  forgetModule(run, module);
-  say(run, `Loading new ${label(module)} DKMS files...`);
+  forgetModule(caller, module);
+  say(run, `Loading new ${words.module(module)} DKMS files...`);
   disk.mkdir(treeOf(module));
   const running = run.system.memory.kernel;
   const targets = kernels(disk).filter((kernel) => hasHeaders(disk, kernel));
@@ -56,11 +64,25 @@ export async function setUpModule(run: Run, module: Module): Promise<number> {
   }
   say(run, `Building for ${targets.join(" and ")}`);
   for (const kernel of targets) {
-    say(run, "", `Building initial module ${label(module)} for ${kernel}`);
-    const code = await install(run, module, kernel);
-    if (code !== 0) return code;
+    say(run, "", words.firstBuild(module, kernel));
+    if (!(await compile(builder, module, kernel))) return BUILD_FAILED;
+    if (words.hasQuietScript) say(run, "Done.");
+    place(run, module, kernel);
   }
   return 0;
+}
+
+/** True if the fault "dpkg-killed-in-build" strikes in this script. DKMS then goes on, and is no longer heard. */
+export function outlivesDpkg(run: Run, module: Module): boolean {
+  const { disk, system } = run;
+  if (!system.suffers(KILL) || disk.state.struck.includes(KILL) || disk.has(NO_AUTOINSTALL)) return false;
+  disk.state.struck.push(KILL);
+  // All that comes before the compiler is done in this call, and is heard.
+  let isHeard = true;
+  const write: Run["write"] = (fd, data) => isHeard && run.write(fd, data);
+  inBackground(system, setUpModule({ ...unattended(system), write }, module));
+  isHeard = false;
+  return true;
 }
 
 /** The hook that runs when a kernel or its headers are configured. */
@@ -72,7 +94,7 @@ export function forgetModule(run: Run, module: Module): void {
   if (!run.disk.has(treeOf(module))) return;
   for (const kernel of kernels(run.disk)) unbuild(run.disk, module, kernel);
   run.disk.remove(treeOf(module));
-  say(run, `Deleting module ${label(module)} completely from the DKMS tree.`);
+  say(run, `Deleting module ${wording(run.disk).module(module)} completely from the DKMS tree.`);
 }
 
 export function unbuild(disk: Disk, module: Module, kernel: string): void {
@@ -102,19 +124,22 @@ async function install(run: Run, module: Module, kernel: string): Promise<number
   if (!hasHeaders(disk, kernel)) {
     return complain(
       run,
-      1,
+      wording(disk).noHeadersCode,
       `Error! Your kernel headers for kernel ${kernel} cannot be found at /lib/modules/${kernel}/build or /lib/modules/${kernel}/source.`,
       `Please install the linux-headers-${kernel} package or use the --kernelsourcedir option to tell DKMS where it's located.`,
     );
   }
-  if (!isBuilt(disk, module, kernel) && !(await compile(run, module, kernel))) return 10;
-  placeBuilt(disk, module, kernel);
-  const folder = `${modulesOf(kernel).replace("/usr", "")}/${DKMS_FOLDER}`;
-  return say(
-    run,
-    ...PARTS.map((part) => `Installing ${folder}/${module.name}${part}.ko.xz`),
-    "Running depmod....... done.",
-  );
+  if (!isBuilt(disk, module, kernel) && !(await compile(run, module, kernel))) return BUILD_FAILED;
+  return place(run, module, kernel);
+}
+
+function place(run: Run, module: Module, kernel: string): number {
+  placeBuilt(run.disk, module, kernel);
+  return say(run, ...wording(run.disk).installed(filesOf(run.disk, module, kernel)));
+}
+
+function filesOf(disk: Disk, module: Module, kernel: string): string[] {
+  return PARTS.flatMap((part) => findModule(disk, kernel, module.name + part)?.path ?? []);
 }
 
 function statusLines(disk: Disk, module: Module): string[] {

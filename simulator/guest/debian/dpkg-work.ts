@@ -9,29 +9,33 @@ import type { Transaction } from "../packages/resolve.ts";
 import { freeBytes, MB } from "../packages/space.ts";
 import { complain, type Run, say } from "../run.ts";
 import { selectAlternative } from "./alternatives.ts";
-import { autoinstall, forgetModule, setUpModule } from "./dkms.ts";
+import { autoinstall, forgetModule, outlivesDpkg, setUpModule } from "./dkms.ts";
 
 export const DPKG_JOURNAL = "/var/lib/dpkg/updates/0000";
 export const isInterrupted = (disk: Disk) => disk.has(DPKG_JOURNAL);
 export const archiveOf = ({ name, version }: Package) => `${name}_${version}_amd64.deb`;
 
-type Caller = { status(line: string): void; cachedBytes: number };
+export const KILLED = 137;
 
-/** False if any package failed. A run that is killed leaves its journal behind. */
-export async function runDpkg(run: Run, { add, drop }: Transaction, { status, cachedBytes }: Caller): Promise<boolean> {
+type Apt = { status(line: string): void; cachedBytes: number };
+
+/** Returns dpkg's exit code. A run that is killed leaves its journal behind. */
+export async function runDpkg(run: Run, { add, drop }: Transaction, apt?: Apt): Promise<number> {
   const { disk } = run;
   const failed: string[] = [];
   const steps = 2 * add.length + drop.length + waiting(disk).length + 1;
   let step = 0;
   const percent = () => ((100 * step) / steps).toFixed(4);
   function begin(one: Package, verb: string): void {
-    status(`pmstatus:${one.name}:${percent()}:${verb} ${one.name} (amd64)`);
-    say(run, `${verb === "Configuring" ? "Setting up" : verb} ${one.name} (${one.version}) ...`);
+    apt?.status(`pmstatus:${one.name}:${percent()}:${verb} ${one.name} (amd64)`);
+    const old = verb === "Unpacking" && installed(disk).find(({ name }) => name === one.name);
+    const over = old ? ` over (${old.version})` : "";
+    say(run, `${verb === "Configuring" ? "Setting up" : verb} ${one.name} (${one.version})${over} ...`);
     step++;
   }
   function fail(what: string, heading: string, reason: string): void {
     complain(run, 1, `dpkg: error processing ${heading}:`, ` ${reason}`);
-    status(`pmerror:${what}:${percent()}:${reason}`);
+    apt?.status(`pmerror:${what}:${percent()}:${reason.replace("\n", "")}`);
     failed.push(what);
   }
 
@@ -42,24 +46,27 @@ export async function runDpkg(run: Run, { add, drop }: Transaction, { status, ca
   }
   for (const one of add) {
     begin(one, "Unpacking");
-    const reason = await unpackOne(run, one, cachedBytes);
+    const reason = await unpackOne(run, one, apt?.cachedBytes ?? 0);
     const archive = `/var/cache/apt/archives/${archiveOf(one)}`;
     if (reason) fail(archive, `archive ${archive} (--unpack)`, reason);
+  }
+  // apt has the C library configured at once, whatever its state. Other half-installed packages it leaves alone.
+  if (apt && installed(disk).some((one) => one.name === "libc6" && statusOf(disk, one) === "iHR")) {
+    const reason =
+      "package libc6:amd64 is not ready for configuration\n cannot configure (current status 'half-installed')";
+    fail("libc6:amd64", "package libc6:amd64 (--configure)", reason);
   }
   const hasNewRules = selectAlternative(disk);
   for (const one of failed.length > 0 ? [] : waiting(disk)) {
     const lacking = one.depends?.find(
       (need) => !installed(disk).some((other) => satisfies(other, need) && statusOf(disk, other) === "ii"),
     );
-    if (lacking)
-      complain(
-        run,
-        1,
-        `dpkg: dependency problems prevent configuration of ${one.name}:`,
-        ` ${one.name} depends on ${lacking}; however:`,
-      );
-    else begin(one, "Configuring");
-    const reason = lacking ? "dependency problems - leaving unconfigured" : await configure(run, one);
+    if (!lacking) begin(one, "Configuring");
+    if (!lacking && one.dkms && outlivesDpkg(run, one.dkms)) {
+      mark(disk, one, "iF");
+      return KILLED;
+    }
+    const reason = lacking ? refuse(run, one, lacking) : await configure(run, one);
     if (reason) fail(one.name, `package ${one.name} (--configure)`, reason);
   }
   const [newest] = kernels(disk);
@@ -75,12 +82,12 @@ export async function runDpkg(run: Run, { add, drop }: Transaction, { status, ca
   disk.remove(DPKG_JOURNAL);
   if (failed.length > 0)
     complain(run, 1, "Errors were encountered while processing:", ...failed.map((name) => ` ${name}`));
-  return failed.length === 0;
+  return Math.sign(failed.length);
 }
 
-/** What is unpacked and not configured, dependencies first. */
+/** What is unpacked and not configured, or has triggers to process, dependencies first. */
 function waiting(disk: Disk): Package[] {
-  const all = installed(disk).filter((one) => ["iU", "iF"].includes(statusOf(disk, one) ?? ""));
+  const all = installed(disk).filter((one) => ["iU", "iF", "it"].includes(statusOf(disk, one) ?? ""));
   const ordered = new Set<Package>();
   const place = (one: Package) => {
     if (ordered.has(one)) return;
@@ -89,6 +96,18 @@ function waiting(disk: Disk): Package[] {
   };
   all.forEach(place);
   return [...ordered];
+}
+
+function refuse(run: Run, one: Package, lacking: string): string {
+  const isTriggered = statusOf(run.disk, one) === "it";
+  const work = isTriggered ? "processing triggers for" : "configuration of";
+  complain(
+    run,
+    1,
+    `dpkg: dependency problems prevent ${work} ${one.name}:`,
+    ` ${one.name} depends on ${lacking}; however:`,
+  );
+  return `dependency problems - leaving ${isTriggered ? "triggers unprocessed" : "unconfigured"}`;
 }
 
 function remove(run: Run, one: Package): void {

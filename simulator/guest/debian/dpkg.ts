@@ -5,8 +5,15 @@ import { awaitLock, holdingLock } from "../packages/lock.ts";
 import { neededBy } from "../packages/resolve.ts";
 import { complain, type Run, say, unsimulated } from "../run.ts";
 import { runDpkg } from "./dpkg-work.ts";
+import { wording } from "./wording.ts";
 
-const STATES = { ii: "installed", iU: "unpacked", iF: "half-configured", iHR: "half-installed" };
+const STATES = {
+  ii: "installed",
+  iU: "unpacked",
+  iF: "half-configured",
+  iHR: "half-installed",
+  it: "triggers-pending",
+};
 
 export async function dpkg(run: Run): Promise<number> {
   const options = parseOptions(run.args);
@@ -14,24 +21,43 @@ export async function dpkg(run: Run): Promise<number> {
   if (options.has("--audit")) {
     return say(run, ...present.filter((one) => statusOf(run.disk, one) !== "ii").map(({ name }) => ` ${name}`));
   }
-  if (options.has("--dry-run") && options.has("--remove")) {
-    const needy = neededBy(present, options.words);
-    return needy ? complain(run, 1, "dpkg: dependency problems prevent removal:", ` ${needy.name} depends on it.`) : 0;
-  }
+  if (options.has("--dry-run") && options.has("--remove")) return tryRemoval(run, options.words);
   if (!options.has("--configure")) return unsimulated(run, "dpkg");
   const holder = await awaitLock(run, 0, () => {});
   if (holder) {
     return complain(
       run,
       2,
-      `dpkg: error: dpkg frontend lock was locked by /usr/bin/apt-get process with pid ${holder}`,
+      `dpkg: error: dpkg frontend lock was locked by ${wording(run.disk).lockHolder} with pid ${holder}`,
       "Note: removing the lock file is always wrong, can damage the locked area",
       "and the entire system. See <https://wiki.debian.org/Teams/Dpkg/FAQ#db-lock>.",
     );
   }
-  return holdingLock(run, "dpkg", async () =>
-    (await runDpkg(run, { add: [], drop: [] }, { status() {}, cachedBytes: 0 })) ? 0 : 1,
-  );
+  return holdingLock(run, "dpkg", () => runDpkg(run, { add: [], drop: [] }));
+}
+
+function tryRemoval(run: Run, names: string[]): number {
+  const present = installed(run.disk);
+  const needy = neededBy(present, names);
+  if (needy) {
+    const [name] = names;
+    return complain(
+      run,
+      1,
+      `dpkg: dependency problems prevent removal of ${name}:`,
+      ` ${needy.name} depends on ${name}.`,
+      `dpkg: error processing package ${name} (--remove):`,
+      " dependency problems - not removing",
+      "Errors were encountered while processing:",
+      ` ${name}`,
+    );
+  }
+  for (const name of names) {
+    const found = present.find((one) => one.name === name);
+    if (found) say(run, `Would remove or purge ${name} (${found.version}) ...`);
+    else complain(run, 0, `dpkg: warning: ignoring request to remove ${name} which isn't installed`);
+  }
+  return 0;
 }
 
 export function dpkgQuery(run: Run): number {

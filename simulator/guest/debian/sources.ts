@@ -11,6 +11,8 @@ export function sources(disk: Disk): Source[] {
   return [...lines.flatMap(oneLine), ...stanzas.flatMap(stanza)];
 }
 
+export const sourcesInList = (disk: Disk, path: string) => disk.read(path).split("\n").flatMap(oneLine);
+
 function oneLine(line: string): Source[] {
   const [, options = "", rest] = /^\s*deb\s+(?:\[([^\]]*)\]\s+)?([^#]+)/.exec(line) ?? [];
   const [uri, suite, ...components] = rest?.trim().split(/\s+/) ?? [];

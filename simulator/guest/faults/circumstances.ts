@@ -13,11 +13,12 @@ export const CIRCUMSTANCES: Record<string, Fault> = {
   "software-rendering": { does: "glxinfo shows llvmpipe under PRIME offload too." },
   "cuda-too-new": { does: "docker run and podman run need a newer CUDA than the driver has." },
   "no-space": { does: "The root volume is full, however much it grows." },
-  "repo-unreachable": { does: "The network and the update proxy are down." },
+  "repo-unreachable": { does: "No mirror can be reached, directly or through the update proxy." },
   "repo-key-rejected": { does: "apt and dnf accept no repository's signature." },
   "wrong-key": { does: "NVIDIA's servers hand out a key that is not the pinned one." },
   "package-not-found": { does: "The mirrors have no NVIDIA packages." },
   "package-conflict": { does: "NVIDIA's packages conflict with a driver from another source." },
+  "dpkg-killed-in-build": { does: "dpkg is killed in the first module build, which goes on without it." },
   "package-lock": { does: "Another package manager holds the lock, and never lets go." },
   "package-lock-brief": { does: "Qubes' updater holds the package lock for a moment after each boot." },
 };

@@ -77,10 +77,11 @@ export const HARMS: Record<string, Fault> = {
     for (const kernel of kernels(disk)) disk.write(initramfsPath(disk, kernel), "");
   }),
   "driver-not-loaded": {
-    does: "The module has been unloaded.",
+    does: "The module has been unloaded, and nvidia-smi does not get it loaded again.",
     upset(system) {
       if (!system.memory.nvidia) return false;
       unloadNvidia(system);
+      system.memory.isModuleKeptOut = true;
       return true;
     },
   },

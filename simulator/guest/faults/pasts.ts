@@ -45,7 +45,9 @@ export const PASTS: Record<string, Fault> = {
     for (const one of isFedora(disk) ? versions : versions.filter((version) => installed(disk).includes(version))) {
       unpack(disk, one, isFedora(disk) ? "ii" : "iHR");
     }
-    if (!isFedora(disk)) disk.write(DPKG_JOURNAL, "");
+    if (isFedora(disk)) return;
+    for (const one of installed(disk)) if (one.name === "libc-bin") mark(disk, one, "it");
+    disk.write(DPKG_JOURNAL, "");
   }),
   "root-nearly-full": when(isSimulated, "The user's files leave 1 GiB of the root volume.", (disk, rootBytes) => {
     disk.state.ballastBytes += Math.max(0, capacity(rootBytes) - usedOn(disk) - GIB);

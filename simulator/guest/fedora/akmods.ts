@@ -8,7 +8,7 @@ import { parseOptions } from "../options.ts";
 import { catalogue } from "../packages/catalogue.ts";
 import { erase, installed, mark, rpmMacro } from "../packages/database.ts";
 import { type Package, upstream } from "../packages/package.ts";
-import { complain, isKilled, type Run, say, unattended } from "../run.ts";
+import { complain, inBackground, type Run, say, unattended } from "../run.ts";
 import type { System } from "../system.ts";
 
 /** More than the 1 GiB that a qube's /tmp has. */
@@ -42,9 +42,8 @@ export function akmodsInBackground(system: System, targets: string[]): void {
   const work = inTurn(run, async () => {
     await setTimeout(HEAD_START_MS, undefined, { signal: system.power.signal });
     for (const kernel of targets) await check(run, kernel);
-    system.save();
   });
-  system.track(work.catch((error) => (isKilled(error) ? undefined : Promise.reject(error))));
+  inBackground(system, work);
 }
 
 function inTurn({ system }: Run, work: () => Promise<void>): Promise<void> {

@@ -10,7 +10,7 @@ import { complain, type Run, say } from "../run.ts";
 import { akmodsInBackground, removeKmods } from "./akmods.ts";
 import { repos } from "./repos.ts";
 import { nevra } from "./rpm.ts";
-import { hasDnf5, wording } from "./wording.ts";
+import { doing, hasDnf5, type Verb, wording } from "./wording.ts";
 
 /** dnf 4 waits for ever. The simulator gives up, with the words of rpm's own lock. */
 const DNF4_PATIENCE_SECONDS = 600;
@@ -22,9 +22,13 @@ export async function transact(run: Run, { add, drop }: Transaction, checksLocal
   // dnf 5 draws its progress on standard error.
   const progress = (line: string) => run.write(hasDnf5(disk) ? 2 : 1, `${line}\n`);
   const count = (index: number, total: number) => `${String(index + 1).padStart(String(total).length)}/${total}`;
-  say(run, "Installing:", ...add.map(({ name, version, repo }) => ` ${name} x86_64 ${version} ${repo}`), "");
-  say(run, ...words.summary(add.length));
-  if (!hasDnf5(disk)) say(run, "Downloading Packages:");
+  const present = installed(disk);
+  function verbOf(one: Package): Verb {
+    if (drop.includes(one)) return "Remove";
+    return present.includes(one) ? "Reinstall" : replacedBy(present, one).length > 0 ? "Upgrade" : "Install";
+  }
+  showTable(run, [...add, ...drop], verbOf);
+  if (!hasDnf5(disk) && add.length > 0) say(run, "Downloading Packages:");
   for (const [index, one] of add.entries()) {
     await run.pause(one.size[0] / DOWNLOAD_MB_PER_SECOND);
     progress(words.downloaded(count(index, add.length), nevra(one)));
@@ -50,11 +54,23 @@ export async function transact(run: Run, { add, drop }: Transaction, checksLocal
       if (isAdded) unpack(disk, one, "ii");
       else erase(disk, one);
       if (one.akmod && drop.includes(one)) removeKmods(disk, one.akmod);
-      progress(words.step(count(index, add.length + gone.length), isAdded ? "Installing" : "Removing", nevra(one)));
+      const verb = isAdded ? doing(verbOf(one)) : words.leaving(!drop.includes(one));
+      progress(words.step(count(index, add.length + gone.length), verb, nevra(one)));
     }
     await afterTransaction(run, add);
     return say(run, "Complete!");
   });
+}
+
+function showTable(run: Run, packages: Package[], verbOf: (one: Package) => Verb): void {
+  const groups = (["Install", "Upgrade", "Reinstall", "Remove"] as const)
+    .map((verb) => ({ verb, rows: packages.filter((one) => verbOf(one) === verb) }))
+    .filter(({ rows }) => rows.length > 0);
+  for (const { verb, rows } of groups) {
+    say(run, `${doing(verb)}:`, ...rows.map(({ name, version, repo }) => ` ${name} x86_64 ${version} ${repo}`));
+  }
+  say(run, "", `Transaction Summary${hasDnf5(run.disk) ? ":" : ""}`);
+  say(run, ...groups.map(({ verb, rows }) => wording(run.disk).summary(verb, rows.length)));
 }
 
 async function afterTransaction(run: Run, added: Package[]): Promise<void> {

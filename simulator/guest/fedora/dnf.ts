@@ -8,7 +8,7 @@ import { complain, type Run, say, unsimulated } from "../run.ts";
 import { transact } from "./dnf-transaction.ts";
 import { curlError, offered, repos, setEnabled } from "./repos.ts";
 import { isCalled, nevra } from "./rpm.ts";
-import { hasDnf5, wording } from "./wording.ts";
+import { hasDnf5, unmatched, wording } from "./wording.ts";
 
 export async function dnf(run: Run): Promise<number> {
   const { disk, system } = run;
@@ -32,7 +32,12 @@ export async function dnf(run: Run): Promise<number> {
   const find = (name: string) =>
     fromUrl(run, name) ?? lookUp(verb === "install" && lookUp(present, name) ? present : pool, name);
   const absent = wanted.filter((name) => !find(name));
-  if (absent.length > 0) return complain(run, 1, ...words.noMatch(absent));
+  const strangers = verb === "remove" ? names.filter((name) => !lookUp(present, name)) : [];
+  if (!hasDnf5(disk)) say(run, ...unmatched([...absent, ...strangers]));
+  if (absent.length > 0) return complain(run, 1, ...words.noMatch(verb, absent));
+  if (verb === "remove" && strangers.length === names.length && !hasDnf5(disk)) {
+    complain(run, 0, "No packages marked for removal.");
+  }
 
   const named = wanted.flatMap((name) => find(name) ?? []);
   const fresh = named.filter((one) => verb === "reinstall" || !present.includes(one));
@@ -46,14 +51,9 @@ export async function dnf(run: Run): Promise<number> {
     withRecommends: true,
     mayRemoveConflicts: options.has("--allowerasing"),
   });
-  if ("of" in plan) return complain(run, 1, ...words.problem(describe(plan)));
+  if ("of" in plan) return refuse(run, plan);
   const clash = system.suffers("package-conflict") && plan.add.find(({ name }) => isDriverPackage(name));
-  if (clash)
-    return complain(
-      run,
-      1,
-      ...words.problem(describe({ of: clash, conflictsWith: { ...clash, name: "nvidia-driver" } })),
-    );
+  if (clash) return refuse(run, { of: clash, conflictsWith: { ...clash, name: "nvidia-driver" } });
   if (plan.add.length + plan.drop.length === 0) return say(run, "Nothing to do.");
   if (!options.has("-y", "--assumeyes")) return complain(run, 1, "Operation aborted.");
   return transact(run, plan, options.all("--setopt").includes("localpkg_gpgcheck=1"));
@@ -70,9 +70,19 @@ function fromUrl({ disk }: Run, url: string): Package | undefined {
   return name && Number(number) === release(disk).number ? best(catalogue(disk), name) : undefined;
 }
 
+function refuse(run: Run, problem: Problem): number {
+  if (!hasDnf5(run.disk)) say(run, "(try to add '--skip-broken' to skip uninstallable packages)");
+  return complain(run, 1, ...wording(run.disk).problem(describe(problem)));
+}
+
 function describe(problem: Problem): string {
   if ("needs" in problem) return `nothing provides ${problem.needs} needed by ${nevra(problem.of)}`;
-  return `installed package ${nevra(problem.conflictsWith)} conflicts with ${problem.of.name} provided by ${nevra(problem.of)}`;
+  const { of, conflictsWith: rival } = problem;
+  if (!rival.provides?.includes(of.name)) {
+    return `installed package ${nevra(rival)} conflicts with ${of.name} provided by ${nevra(of)}`;
+  }
+  const reason = `installed package ${nevra(rival)} obsoletes ${of.name} < 1000 provided by ${nevra(of)} from ${of.repo}`;
+  return `problem with installed package ${nevra(rival)}\n  - ${reason}`;
 }
 
 function configManager(run: Run, words: string[], isOldSyntax: boolean): number {
@@ -88,10 +98,10 @@ function configManager(run: Run, words: string[], isOldSyntax: boolean): number 
     );
   }
   if (hasDnf5(disk) && words[0] !== "setopt") return unsimulated(run, "dnf");
-  if (!hasDnf5(disk) && !isOldSyntax) return complain(run, 1, "Error: No matching repo to modify: setopt.");
+  if (!hasDnf5(disk) && !isOldSyntax) return complain(run, 1, ...wording(disk).noRepo("setopt"));
   const changes = isOldSyntax ? words.map((id) => [id, "1"]) : words.slice(1).map((word) => word.split(".enabled="));
   for (const [id = "", value = ""] of changes) {
-    if (!repos(disk).some((repo) => repo.id === id)) return complain(run, 1, `No matching repository to modify: ${id}`);
+    if (!repos(disk).some((repo) => repo.id === id)) return complain(run, 1, ...wording(disk).noRepo(id));
     setEnabled(disk, id, value, hasDnf5(disk));
   }
   return 0;

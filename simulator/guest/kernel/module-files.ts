@@ -46,7 +46,11 @@ export function modprobeConfig(disk: Disk): string {
 export const blacklistOn = (disk: Disk) =>
   [...modprobeConfig(disk).matchAll(/^blacklist\s+(\S+)/gm)].map(([, name = ""]) => name);
 
+export function installRule(disk: Disk, name: string): string | undefined {
+  return new RegExp(`^install ${name} (.*)`, "m").exec(modprobeConfig(disk))?.[1];
+}
+
 /** The file that "modprobe NAME" loads. Debian redirects it with an install rule. */
 export function redirected(disk: Disk, name: string): string {
-  return new RegExp(`^install ${name} .*modprobe -i (\\S+)`, "m").exec(modprobeConfig(disk))?.[1] ?? name;
+  return installRule(disk, name)?.match(/modprobe -i (\S+)/)?.[1] ?? name;
 }

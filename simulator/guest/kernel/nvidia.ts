@@ -1,8 +1,10 @@
 /** NVIDIA's module in the running kernel. */
+import { basename } from "node:path";
+import { wording } from "../debian/wording.ts";
 import { isFedora } from "../packages/catalogue.ts";
 import type { System } from "../system.ts";
 import { type Card, cards } from "./cards.ts";
-import { findModule, type Module, redirected } from "./module-files.ts";
+import { findModule, installRule, type Module, redirected } from "./module-files.ts";
 import { bind, driverOf } from "./pci.ts";
 import { AT_OPEN, AT_PROBE, passes } from "./verdicts.ts";
 
@@ -14,10 +16,11 @@ export function loadModule(system: System, name: string): string[] {
   const folder = `/sys/module/${name.replaceAll("-", "_")}`;
   if (disk.has(folder)) return [];
   const earlier = name === "nvidia" ? [] : loadModule(system, "nvidia");
-  if (earlier.length > 0) return earlier;
-
   const file = redirected(disk, name);
   const module = findModule(disk, memory.kernel, file);
+  // Debian's rule goes on after nvidia has failed, and so may miss the part too.
+  if (earlier.length > 0 && (module || file === name)) return earlier;
+
   const refusal = module && name === "nvidia" ? initialise(system, module) : null;
   if (module && !refusal) {
     disk.mkdir(folder);
@@ -28,11 +31,18 @@ export function loadModule(system: System, name: string): string[] {
     ? `modprobe: ERROR: could not insert '${file.replaceAll("-", "_")}': ${refusal}`
     : `modprobe: FATAL: Module ${file} not found in directory /lib/modules/${memory.kernel}`;
   if (file === name) return [first];
+  const [command, inKernel] = [installRule(disk, name)?.replace("$CMDLINE_OPTS", ""), basename(folder)];
   return [
+    ...earlier,
     first,
-    `modprobe: ERROR: Error running install command 'modprobe -i ${file} ' for module ${name}: retcode 1`,
-    `modprobe: ERROR: could not insert '${name}': Invalid argument`,
+    `modprobe: ERROR: ${wording(disk).ruleError}Error running install command '${command}' for module ${inKernel}: retcode 1`,
+    `modprobe: ERROR: could not insert '${inKernel}': Invalid argument`,
   ];
+}
+
+/** What NVIDIA's programs do before they open a card. */
+export function loadOnDemand(system: System): void {
+  if (cards(system.machine).length > 0 && !system.memory.isModuleKeptOut) loadModule(system, "nvidia");
 }
 
 function initialise(system: System, module: Module): string | null {
@@ -82,6 +92,7 @@ function logXid(system: System, { slot }: Card): void {
 
 export function showLoaded({ disk, memory }: System, module: Module): void {
   memory.nvidia = module;
+  memory.isModuleKeptOut = false;
   disk.write("/proc/driver/nvidia/version", `NVRM version: ${banner(module)}\nGCC version:  gcc version 14.2.0\n`);
   disk.write("/sys/module/nvidia/version", `${module.version}\n`);
 }

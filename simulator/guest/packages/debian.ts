@@ -5,7 +5,7 @@ import { type Package, rows } from "./package.ts";
 import type { Release } from "./releases.ts";
 
 export const DEBIAN_TEMPLATE = {
-  minimal: ["apt", "kmod", "libc6", "qubes-gui-agent"],
+  minimal: ["apt", "kmod", "libc6", "libc-bin", "qubes-gui-agent"],
   full: `linux-image-amd64 grub-pc qubes-kernel-vm-support qubes-core-agent-networking pciutils curl gpg xfce4
     lightdm lightdm-gtk-greeter`.split(/\s+/),
 };
@@ -19,6 +19,7 @@ export function debianPackages(release: Release): Package[] {
         ...COMMON,
         apt: { size: [1, 4], tools: ["apt-get", "apt", "dpkg", "dpkg-query", "dpkg-divert"] },
         libc6: { size: [3, 13] },
+        "libc-bin": { size: [0.6, 2], depends: ["libc6"] },
         gpg: { size: [1, 2], tools: ["gpg"] },
         "initramfs-tools": { size: [1, 2], tools: ["update-initramfs"] },
         "grub-pc": { size: [4, 20], tools: ["update-grub", "grub-install"] },

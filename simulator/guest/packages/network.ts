@@ -1,10 +1,11 @@
 import type { System } from "../system.ts";
 
 /** Why a download fails, if it does. Stock policy lets only templates use the update proxy. */
-export function outage(system: System, usesProxy: boolean): "proxy" | "dns" | null {
+export function outage(system: System, usesProxy: boolean): "proxy" | "upstream" | "dns" | null {
   const isDown = system.suffers("repo-unreachable");
   if (!usesProxy) return system.memory.hasNetwork && !isDown ? null : "dns";
-  return system.hasService("updates-proxy-setup") && system.machine.class === "TemplateVM" && !isDown ? null : "proxy";
+  if (!system.hasService("updates-proxy-setup") || system.machine.class !== "TemplateVM") return "proxy";
+  return isDown ? "upstream" : null;
 }
 
 export const DOWNLOAD_MB_PER_SECOND = 25;

@@ -44,7 +44,7 @@ function series(release: Release, name: string, build: string, since: number): P
     },
     [xorg]: {
       size: [260, 640],
-      depends: ["grubby", "pciutils", "nvidia-modprobe", `akmod-${name}`],
+      depends: ["/usr/sbin/grubby", "pciutils", "nvidia-modprobe", `akmod-${name}`],
       conflicts: SERIES.filter((other) => other !== name).map((other) => `xorg-x11-drv-${other}`),
       files: {
         [NVIDIA_XORG_CONF]: NVIDIA_LAYOUT,

@@ -26,7 +26,7 @@ export async function updateInitramfs(run: Run): Promise<number> {
       return complain(
         run,
         1,
-        "Write error : cannot write block : No space left on device",
+        "cp: error writing '/var/tmp/mkinitramfs_I91uEq/bin/cat': No space left on device",
         `update-initramfs: failed for ${path} with 1.`,
       );
     }
@@ -58,7 +58,10 @@ export async function grubMkconfig(run: Run): Promise<number> {
   await run.pause(4);
   if (path) disk.write(path, grubConfig(disk));
   else run.write(1, grubConfig(disk));
-  const found = kernels(disk).map((kernel) => `Found linux image: /boot/vmlinuz-${kernel}`);
+  const found = kernels(disk).flatMap((kernel) => [
+    `Found linux image: /boot/vmlinuz-${kernel}`,
+    ...[initramfsPath(disk, kernel)].filter((path) => disk.has(path)).map((path) => `Found initrd image: ${path}`),
+  ]);
   return complain(run, 0, "Generating grub configuration file ...", ...found, "done");
 }
 

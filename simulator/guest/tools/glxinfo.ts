@@ -1,3 +1,4 @@
+import { wording } from "../debian/wording.ts";
 import { usableCards } from "../kernel/nvidia.ts";
 import { DEBIAN_LIBRARIES } from "../packages/debian-driver.ts";
 import { complain, type Run, say } from "../run.ts";
@@ -7,6 +8,9 @@ const NO_CONTEXT = [
   "X Error of failed request:  BadValue (integer parameter out of range for operation)",
   "  Major opcode of failed request:  150 (GLX)",
   "  Minor opcode of failed request:  24 (X_GLXCreateNewContext)",
+  "  Value in failed request:  0x0",
+  "  Serial number of failed request:  50",
+  "  Current serial number in output stream:  51",
 ];
 
 export function glxinfo(run: Run): number {
@@ -25,10 +29,9 @@ export function glxinfo(run: Run): number {
     );
 
   const hasLibrary = [DEBIAN_LIBRARIES, "/usr/lib64"].some((folder) => disk.has(`${folder}/libGLX_nvidia.so.1`));
-  // LIBGL_ALWAYS_SOFTWARE is Mesa's, but Qubes' facts say to expect software rendering while it is set.
-  const isSoftware = system.suffers("software-rendering") || env.LIBGL_ALWAYS_SOFTWARE === "1";
-  if (env.__GLX_VENDOR_LIBRARY_NAME !== "nvidia" || !hasLibrary || isSoftware)
-    return show("Mesa", "llvmpipe (LLVM 19.1.7, 256 bits)");
+  // Qubes' LIBGL_ALWAYS_SOFTWARE is Mesa's, and means nothing once NVIDIA's library has been chosen.
+  if (env.__GLX_VENDOR_LIBRARY_NAME !== "nvidia" || !hasLibrary || system.suffers("software-rendering"))
+    return show(wording(disk).mesaVendor, "llvmpipe (LLVM 19.1.7, 256 bits)");
   const [card] = usableCards(system);
   const works = env.__NV_PRIME_RENDER_OFFLOAD === "1" && system.memory.nvidia?.version === libraryVersion(disk);
   if (!card || !works || system.suffers("fallen-off-bus")) return complain(run, 1, ...NO_CONTEXT);

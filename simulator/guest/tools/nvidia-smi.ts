@@ -1,6 +1,6 @@
 import type { Disk } from "../disk.ts";
 import type { Card } from "../kernel/cards.ts";
-import { usableCards } from "../kernel/nvidia.ts";
+import { loadOnDemand, usableCards } from "../kernel/nvidia.ts";
 import { installed } from "../packages/database.ts";
 import { type Run, say, unsimulated } from "../run.ts";
 
@@ -16,6 +16,7 @@ export async function nvidiaSmi(run: Run): Promise<number> {
   const { system } = run;
   const fail = (code: number, ...lines: string[]) => say(run, ...lines) + code;
   await run.pause(0.3);
+  loadOnDemand(system);
   const [loaded, version] = [system.memory.nvidia?.version, libraryVersion(run.disk)];
   if (!loaded) return fail(9, NO_DRIVER);
   if (loaded !== version) {

@@ -1,12 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { boot, halt } from "../../../simulator/guest/guest.ts";
+import { boot, halt, idle } from "../../../simulator/guest/guest.ts";
 import { card, enableNonFree, gpuQube, runningQube } from "./qube.ts";
 
 const CAPTURES = "../shared/debian/captures";
 const KERNEL = "6.12.122+deb13-amd64";
 const DRIVER = "linux-headers-amd64 firmware-misc-nonfree nvidia-driver";
+const BUILD_TOOLS = "apt-get -y install linux-headers-amd64 dkms nvidia-kernel-support firmware-nvidia-gsp";
 const STATUS = ["dpkg-query", "-W", "-f", `\${db:Status-Abbrev}\${Package}\\n`];
 
 const capture = (name) => readFileSync(`${CAPTURES}/${name}.txt`, "utf8");
@@ -116,10 +117,27 @@ describe.skipIf(!existsSync(CAPTURES))("says what the real Debian 13 said", () =
   });
 });
 
-test("a half-installed package is replaced by its candidate", async () => {
-  const qube = await runningQube("debian-13", { faults: ["install-interrupted"] });
-  await qube.must("dpkg --configure -a", "apt-get update", "apt-get -y install --fix-broken");
-  expect((await qube.run("dpkg --audit")).out).toBe("");
+test("DKMS outlives a dpkg that is killed in the build", async () => {
+  const qube = await withNonFree({ faults: ["dpkg-killed-in-build"] });
+  await qube.must(BUILD_TOOLS);
+  qube.machine.timeScale = 0.1;
+  expect((await qube.run("apt-get -y install nvidia-kernel-dkms")).err).toContain("dpkg exited unexpectedly");
+  expect((await qube.run("dkms status")).out).toMatch(/: added$/m);
+  qube.machine.timeScale = 0;
+  await idle(qube.machine);
+  expect((await qube.run("dkms status")).out).toMatch(/: installed$/m);
+  expect((await qube.run(STATUS)).out).toContain("iF nvidia-kernel-dkms");
+});
+
+test("nvidia-smi loads a module that was built after the boot", async () => {
+  const qube = await gpuQube("debian-13");
+  const module = `nvidia-current/550.163.01 -k ${KERNEL}`;
+  await qube.must(`dkms unbuild ${module}`);
+  await qube.reboot();
+  await qube.must(`dkms install ${module}`);
+  expect(qube.has("/sys/module/nvidia")).toBe(false);
+  await qube.must("nvidia-smi -L");
+  expect(qube.has("/sys/module/nvidia")).toBe(true);
 });
 
 test("a template's lists are stale", async () => {
@@ -159,7 +177,7 @@ test("the toolkit needs room, and gets it when the volume grows", async () => {
 
 test("a power cut in the build leaves dpkg interrupted", async () => {
   const qube = await withNonFree();
-  await qube.must("apt-get -y install linux-headers-amd64 dkms nvidia-kernel-support firmware-nvidia-gsp");
+  await qube.must(BUILD_TOOLS);
   qube.machine.timeScale = 0.02;
   const install = qube.run("apt-get -y install nvidia-kernel-dkms");
   while (!qube.has("/var/lib/dkms/nvidia-current/550.163.01/build")) await setTimeout(5);

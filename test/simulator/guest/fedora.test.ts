@@ -15,7 +15,7 @@ test("the driver needs RPM Fusion, and grubby-dummy gone", async () => {
   );
   await qube.must("dnf config-manager setopt rpmfusion-nonfree-updates.enabled=1");
   expect(qube.read("/etc/yum.repos.d/rpmfusion-nonfree-updates.repo")).toContain("enabled=0");
-  expect((await qube.run(INSTALL)).err).toMatch(/grubby-dummy.* conflicts with grubby/);
+  expect((await qube.run(INSTALL)).err).toMatch(/grubby-dummy.* obsoletes grubby/);
 });
 
 test("akmods fails in a 1 GiB /tmp, exits 0, and tries again unasked", async () => {

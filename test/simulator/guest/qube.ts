@@ -59,18 +59,7 @@ export function newQube(template, settings = {}) {
       await guest.halt(machine);
       return guest.boot(machine);
     },
-    /** `all` is both outputs. Descriptor 3 is `status`. */
-    async run(command, env = {}) {
-      const [name, ...args] = typeof command === "string" ? command.split(" ") : command;
-      const tool = [`/usr/sbin/${name}`, `/usr/bin/${name}`].map(path).find(existsSync);
-      if (!tool) throw new Error(`${name} is not installed`);
-      const child = spawn(tool, args, {
-        env: { PATH: "/usr/bin:/bin", QVM_GPU_SYSROOT: machine.root, ...env },
-        stdio: ["ignore", "pipe", "pipe", "pipe"],
-      });
-      const [[code], out, err, status] = await Promise.all([once(child, "close"), ...child.stdio.slice(1).map(text)]);
-      return { code, out, err, status, all: out + err };
-    },
+    run: (command, env?) => runToolIn(machine.root, command, env),
     async must(...commands) {
       for (const command of commands) {
         const { code, all } = await qube.run(command);
@@ -85,6 +74,19 @@ export function newQube(template, settings = {}) {
     },
   };
   return qube;
+}
+
+/** `all` is both outputs. Descriptor 3 is `status`. */
+export async function runToolIn(root, command, env = {}) {
+  const [name, ...args] = typeof command === "string" ? command.split(" ") : command;
+  const tool = [`${root}/usr/sbin/${name}`, `${root}/usr/bin/${name}`].find(existsSync);
+  if (!tool) throw new Error(`${name} is not installed`);
+  const child = spawn(tool, args, {
+    env: { PATH: "/usr/bin:/bin", QVM_GPU_SYSROOT: root, ...env },
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+  });
+  const [[code], out, err, status] = await Promise.all([once(child, "close"), ...child.stdio.slice(1).map(text)]);
+  return { code, out, err, status, all: out + err };
 }
 
 export async function runningQube(template, settings) {
