@@ -23,7 +23,7 @@ let isRefreshed = false;
 const newSourceLists = new Set<string>();
 
 export async function apt(args: string[], options: string[] = []): Promise<void> {
-  const command = ["-y", ...[...OPTIONS, ...options].flatMap((option) => ["-o", option]), ...args];
+  const command = aptArguments(args, options);
   const isUpdate = args[0] === "update";
   enterStage(isUpdate ? "refreshing" : "working");
   // apt waits for dpkg's lock by itself, but not for that of its lists or its downloads.
@@ -38,6 +38,10 @@ export async function apt(args: string[], options: string[] = []): Promise<void>
   const build = parseFailedBuild(outcome.output);
   if (build) throw buildFailure(build.log, build.lines);
   succeeded("apt-get", { ...outcome, output: withoutBuildDots(outcome.output) });
+}
+
+export function aptArguments(args: string[], options: string[] = []): string[] {
+  return ["-y", ...[...OPTIONS, ...options].flatMap((option) => ["-o", option]), ...args];
 }
 
 /** For a command that downloads. The lists are refreshed once in a call, and a new source's alone after that. */

@@ -4,11 +4,11 @@ import { outputOf, runTool } from "../../system/tools.ts";
 export type DpkgPackage = { name: string; architecture: string; status: string; version: string; provides: string[] };
 
 const FIELDS = ["Package", "Architecture", "db:Status-Abbrev", "Version", "Provides"];
+export const QUERY_ARGUMENTS = ["-W", "-f", `${FIELDS.map((field) => `\${${field}}`).join("\\t")}\\n`];
 
 /** Every package of which more than configuration files is there. */
 export async function dpkgPackages(): Promise<DpkgPackage[]> {
-  const format = `${FIELDS.map((field) => `\${${field}}`).join("\\t")}\\n`;
-  return parseDpkgQuery(await outputOf("dpkg-query", ["-W", "-f", format]));
+  return parseDpkgQuery(await outputOf("dpkg-query", QUERY_ARGUMENTS));
 }
 
 export function parseDpkgQuery(output: string): DpkgPackage[] {
