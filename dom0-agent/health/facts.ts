@@ -17,19 +17,21 @@ export interface Expectation extends Extras {
 
 export type Facts = Awaited<ReturnType<typeof gatherFacts>>;
 
-/** Asks everything at once, so that a check takes as long as its slowest tool. */
+/** Asks all that it can at once, so that a check takes as long as its slowest tool. */
 export async function gatherFacts(session: Pick<Session, "ask">, { prime, containers: engine }: Extras) {
+  // nvidia-smi loads the module if it can, and starts the GPU. The kernel tells only afterwards how that went.
+  const smiAsked = session.ask("smi", {});
   const [system, gpus, module, nextModule, loadedModule, cuda, smi, glxinfo, kernelLog, guiLog, containers] =
     await Promise.all([
       session.ask("system", {}),
       session.ask("gpus", {}),
       session.ask("modinfo", { kernel: "running" }),
       session.ask("modinfo", { kernel: "next" }),
-      session.ask("loadedModule", {}),
+      smiAsked.then(() => session.ask("loadedModule", {})),
       session.ask("cuda", {}),
-      session.ask("smi", {}),
+      smiAsked,
       session.ask("glxinfo", { offload: prime }),
-      session.ask("kernelLog", {}),
+      smiAsked.then(() => session.ask("kernelLog", {})),
       session.ask("guiLog", {}),
       engine && session.ask("containers", { engine }),
     ]);
