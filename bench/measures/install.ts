@@ -23,7 +23,7 @@ chmod +x /usr/sbin/apt-get`;
 const SECONDS_IN_APT = "awk '{ sum += $2 - $1 } END { print sum }' /var/tmp/apt-times";
 const INSTALLED = "dpkg-query --show | sha256sum; dkms status | grep installed";
 
-export const install: Measure = async function* (_folder, { rounds = 2 }) {
+export const install: Measure = async function* (_folder, { rounds = 3 }) {
   const what = "apply on a real Debian 13, against bare apt";
   if (process.getuid?.() !== 0) return yield { what, skipped: "it needs root: see docs/real-guest.md" };
   const template = await fullTemplate(13);

@@ -7,7 +7,7 @@ import { GPU, openHost } from "../host.ts";
 import { installed } from "../installed.ts";
 import { makeInstant } from "../instant.ts";
 import type { Measure } from "../measure.ts";
-import { seconds } from "../timed.ts";
+import { BARE_NODE, seconds } from "../timed.ts";
 
 /** ansible/keep.yml asks for the same. */
 const KEYS = {
@@ -44,11 +44,13 @@ export const unchanged: Measure = async function* (folder, { rounds = 5, small, 
       const sides = {
         ours: () => seconds([qvmGpu, "apply", "-c", config, "--json"], { env, expected }),
         peer: () => ansible(names),
+        node: () => seconds(BARE_NODE, { env }),
       };
       // Python compiles its modules in the first run.
       if (count === 1) await alternate(1, sides);
-      const { ours, peer } = await alternate(rounds, sides);
+      const { ours, peer, node } = await alternate(rounds, sides);
       yield ratio(`qubes-ansible, against apply: ${count} unchanged`, peer, ours, { least: 10 });
+      if (count === 1) yield ratio("the same, against node -e 0: the most that Node allows", peer, node);
     }
   } finally {
     await host.qvmGpu("remove", "--yes", ...names);
