@@ -48,7 +48,7 @@ function digestOf(folder: string): string {
 }
 
 /** Each file's mode and hash, but for what differs between two equal runs. */
-export function filesOf(folder: string, path = ""): Record<string, string> {
+function filesOf(folder: string, path = ""): Record<string, string> {
   const files: Record<string, string> = {};
   for (const name of readdirSync(join(folder, path)).sort()) {
     const inner = path ? `${path}/${name}` : name;

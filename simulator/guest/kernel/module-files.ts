@@ -8,7 +8,7 @@ export type Module = { name: string; version: string; flavour: "open" | "proprie
 export const PARTS = ["", "-modeset", "-drm", "-uvm"];
 export const DKMS_FOLDER = "updates/dkms";
 
-export const modulesOf = (kernel: string) => `/usr/lib/modules/${kernel}`;
+const modulesOf = (kernel: string) => `/usr/lib/modules/${kernel}`;
 export const hasHeaders = (disk: Disk, kernel: string) => disk.has(`${modulesOf(kernel)}/build/Makefile`);
 
 export function writeModule(disk: Disk, kernel: string, folder: string, module: Module): void {

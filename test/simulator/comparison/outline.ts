@@ -1,6 +1,6 @@
 /** Reduces what a guest showed to what stays the same from one day and one machine to the next. */
 
-export const STREAMS = ["out", "err", "status", "text"];
+const STREAMS = ["out", "err", "status", "text"];
 
 export const recordingOf = (story) => `test/fixtures/real-guest/${story}.json`;
 
