@@ -54,16 +54,16 @@ describe("containers", () => {
 
   test("podman takes docker's place", async () => {
     await expectApplied(guest, { ...KEYS, containers: "podman" });
-    expect(await installed(guest)).toContain("podman");
+    expect(await installed(guest)).toEqual(expect.arrayContaining(["podman", "conmon"]));
     expect(await installed(guest)).not.toContain("docker.io");
     expect(JSON.parse(await guest.shell("cat /etc/docker/daemon.json"))).toEqual(JSON.parse(DAEMON_JSON));
     expect(await guest.shell("systemd-analyze verify --man=no qvm-gpu-cdi.service 2>&1")).toBe("");
     await expectNoChange(guest, { ...KEYS, containers: "podman" });
   });
 
-  test("are switched off, and the driver stays", async () => {
+  test("are switched off with what they brought, and the driver stays", async () => {
     await expectApplied(guest, KEYS);
-    expect(await installed(guest)).not.toContain("podman");
+    expect((await installed(guest)).filter((name) => ["podman", "conmon", "containerd"].includes(name))).toEqual([]);
     expect(await guest.shell("find /etc/systemd /usr/lib/qubes* -name '*qvm-gpu*' 2>/dev/null || true")).toBe("");
     await expectDebianDriver(guest);
     await expectNoChange(guest, KEYS);
