@@ -126,6 +126,7 @@ test("a qube that no longer mounts its root is rescued on dom0's kernel", async 
   expect((await sim.state()).qubes.gpu.prefs).toMatchObject(expected.gpu.prefs);
 });
 
+// At this pace the lock is held for at least 600 ms. A wait shorter than one progress report would not be shown.
 test("a held package lock is waited for, with a message", async () => {
   const sim = createSim(PACED);
   const { exitCode, stderr } = await command(sim, ["apply"], qubes, ["--fault", "package-lock-brief"]);

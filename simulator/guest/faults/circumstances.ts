@@ -20,5 +20,5 @@ export const CIRCUMSTANCES: Record<string, Fault> = {
   "package-conflict": { does: "NVIDIA's packages conflict with a driver from another source." },
   "dpkg-killed-in-build": { does: "dpkg is killed in the first module build, which goes on without it." },
   "package-lock": { does: "Another package manager holds the lock, and never lets go." },
-  "package-lock-brief": { does: "Qubes' updater holds the package lock for a moment after each boot." },
+  "package-lock-brief": { does: "Qubes' updater holds the package lock for two minutes after each boot." },
 };

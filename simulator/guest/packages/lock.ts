@@ -2,7 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import type { Run } from "../run.ts";
 
 const UPDATER_PID = 6986;
-const UPDATER_SECONDS = 3;
+const UPDATER_SECONDS = 120;
 
 /** Waits for the package lock, calling `onWait` once a second. Returns the pid that still holds it, if one does. */
 export async function awaitLock(run: Run, seconds: number, onWait: (pid: number) => void): Promise<number | undefined> {
