@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { lastingState } from "../support/crash.ts";
-import { changesOf, codesOf, command, DEBIAN, succeeds } from "../support/qubes.ts";
+import { changesOf, codesOf, command, DEBIAN, FEDORA, succeeds } from "../support/qubes.ts";
 import { createSim, openSim } from "../support/sim.ts";
 
 const qubes = { gpu: { ...DEBIAN, cuda: "runtime" } };
@@ -127,10 +127,11 @@ test("a qube that no longer mounts its root is rescued on dom0's kernel", async 
 });
 
 // At this pace the lock is held for at least 600 ms. A wait shorter than one progress report would not be shown.
-test("a held package lock is waited for, with a message", async () => {
+test.each([DEBIAN, FEDORA])("a held package lock is waited for, with one message: $source", async (base) => {
   const sim = createSim(PACED);
-  const { exitCode, stderr } = await command(sim, ["apply"], qubes, ["--fault", "package-lock-brief"]);
-  expect(stderr).toContain("waiting for another package manager");
+  const config = { gpu: { ...base, cuda: "runtime" } };
+  const { exitCode, stderr } = await command(sim, ["apply"], config, ["--fault", "package-lock-brief"]);
+  expect(stderr.match(/waiting for another package manager/g)).toHaveLength(1);
   expect(exitCode).toBe(0);
 });
 

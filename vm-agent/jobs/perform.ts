@@ -29,10 +29,10 @@ export function attempt(name: string, args: string[], options: WorkOptions = {})
 }
 
 /** For a package tool that gives up when another holds its lock. */
-export async function whenUnlocked(isLocked: (output: string) => boolean, run: () => Promise<Outcome>) {
+export async function whenUnlocked(isLocked: (output: string) => boolean, run: (isRetry: boolean) => Promise<Outcome>) {
   const giveUpAt = performance.now() + LOCK_WAIT_MS;
-  for (;;) {
-    const outcome = await run();
+  for (let isRetry = false; ; isRetry = true) {
+    const outcome = await run(isRetry);
     if (outcome.code === 0 || !isLocked(outcome.output)) return outcome;
     if (performance.now() > giveUpAt) throw lockFailure(outcome);
     enterStage("waiting-for-lock");

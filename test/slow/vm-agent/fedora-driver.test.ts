@@ -46,6 +46,21 @@ mount -o remount,size=4G /tmp
   expect(await call.check("packagesSound")).toBe(true);
 });
 
+test("dnf 5 counts its downloads again at each try for the lock, which stays one wait", async () => {
+  const qube = dnfQube();
+  // Each sleep outlasts a progress report.
+  qube.tool(
+    "dnf",
+    `echo "[1/2] nvtop"; sleep 0.4; echo "Running transaction"
+    mkdir tried 2>&- && { echo "Transaction failed: Failed to obtain rpm transaction lock."; exit 1; }
+    echo "[1/2] Installing nvtop"; sleep 0.4; touch db/nvtop`,
+  );
+  const call = qube.call();
+  expect(await call.make("packages", { packages: ["nvtop"] })).toBeNull();
+  const stages = call.progress.map(({ stage }) => stage);
+  expect([...new Set(stages.slice(stages.indexOf("waiting-for-lock")))]).toEqual(["waiting-for-lock", "installing"]);
+});
+
 test("a background build that failed is reported with its errors, and built again only when asked again", async () => {
   const qube = dnfQube(`sleep 0.02; echo "nv.c:1: error: no" > ".${FAILED_LOG}"`);
   const call = qube.call();

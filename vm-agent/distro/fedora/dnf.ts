@@ -21,7 +21,7 @@ export async function dnf(args: string[]): Promise<void> {
   startedAt = Date.now();
   const outcome = await whenUnlocked(
     (output) => LOCKED.test(output),
-    () => runDnf(args),
+    (isRetry) => runDnf(args, isRetry),
   );
   if (outcome.code !== null && !isRepair) removeFile(BEFORE_TRANSACTION);
   const { packages, driverVersion } = parseTransaction(succeeded("dnf", outcome).output);
@@ -42,12 +42,13 @@ export function takeLastStart(): number | undefined {
   return last;
 }
 
-function runDnf(args: string[]): Promise<Outcome> {
+/** dnf 5 asks for the lock after its downloads, and counts them again at each try. That is still the wait. */
+function runDnf(args: string[], isRetry: boolean): Promise<Outcome> {
   const read = dnfProgressReader();
   return attempt("dnf", ["-y", ...args], {
     onLine(line) {
       const progress = read(line);
-      if (progress) enterStage(progress.stage, progress.percent);
+      if (progress && !(isRetry && progress.stage === "downloading")) enterStage(progress.stage, progress.percent);
     },
   });
 }
