@@ -14,7 +14,7 @@ const IN_DOM0 = ["dom0-agent", "protocol", "rpc-policy"];
 /** In dom0, the only files that may start a program or open a socket, and so could meet a guest's bytes. */
 const DOORS: Record<string, string[]> = {
   execa: ["dom0-agent/qubes/qrexec.ts"],
-  "node:child_process": ["dom0-agent/host/program.ts"],
+  "node:child_process": ["dom0-agent/program.ts"],
   "node:net": ["dom0-agent/qubes/transport.ts", "dom0-agent/journal/lock.ts"],
   "node:cluster": [],
   "node:dgram": [],

@@ -2,7 +2,7 @@ import { failure } from "../causes/finding.ts";
 import { loadConfig } from "../config/load.ts";
 import { configPath } from "../config/path.ts";
 import { plainSpec } from "../config/spec.ts";
-import { selectTargets } from "../workflow/targets.ts";
+import { selectTargets } from "../config/targets.ts";
 import { readWorld, type World } from "../workflow/world.ts";
 import type { Flags } from "./command.ts";
 

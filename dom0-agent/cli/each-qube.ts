@@ -1,4 +1,4 @@
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { withLock } from "../journal/lock.ts";
 import { listQubes } from "../qubes/list.ts";
 import type { Done } from "../workflow/result.ts";

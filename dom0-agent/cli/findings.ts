@@ -1,6 +1,6 @@
+import { plainText } from "../boundary/plain-text.ts";
 import type { Severity } from "../causes/cause.ts";
 import type { Finding } from "../causes/finding.ts";
-import { plainText } from "../guest/plain-text.ts";
 import { paint, quoted, type Style, widthOf, wrap } from "./style.ts";
 
 const LOOKS: Record<Severity, { label: string; style: Style }> = {

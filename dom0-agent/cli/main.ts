@@ -1,5 +1,5 @@
 import type { Finding } from "../causes/finding.ts";
-import { findingsOf, hasCause } from "../findings-of.ts";
+import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import type { Outcome } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
 import { renderFindings } from "./findings.ts";

@@ -1,6 +1,6 @@
 /** Colour and width, for a terminal only. */
 
-import { plainText } from "../guest/plain-text.ts";
+import { plainText } from "../boundary/plain-text.ts";
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 

@@ -1,6 +1,6 @@
 /** What apply and resume share: the lock, the display, the questions and Ctrl-C. */
 import { constants } from "node:os";
-import { hasCause } from "../findings-of.ts";
+import { hasCause } from "../causes/findings-of.ts";
 import { withLock } from "../journal/lock.ts";
 import type { Result } from "../workflow/result.ts";
 import type { Settings } from "../workflow/run.ts";

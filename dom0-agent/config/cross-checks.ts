@@ -1,6 +1,7 @@
 /** What is wrong between keys, or between qubes, although each value is right by itself. */
-import { namedFlavours } from "../driver/named-flavour.ts";
+
 import type { NamedSettings } from "./keys.ts";
+import { namedFlavours } from "./named-flavour.ts";
 import { quoted } from "./problems.ts";
 import type { Step } from "./spec.ts";
 

@@ -1,6 +1,6 @@
+import { plainText } from "../boundary/plain-text.ts";
 import type { Finding } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
-import { plainText } from "../guest/plain-text.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 
 /** systemd puts standard error into its journal, with the time. */
 export function log(line: string): void {

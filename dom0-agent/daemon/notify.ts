@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
-import { plainText } from "../guest/plain-text.ts";
-import { runProgram } from "../host/program.ts";
+import { plainText } from "../boundary/plain-text.ts";
 import { sysPath } from "../places.ts";
+import { runProgram } from "../program.ts";
 import { unlessAbsent } from "../system-error.ts";
 
 export interface Notice {

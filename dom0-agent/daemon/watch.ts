@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasCause } from "../findings-of.ts";
+import { hasCause } from "../causes/findings-of.ts";
 import { subscribe } from "../qubes/events.ts";
 import { Checks, type Options } from "./checks.ts";
 import { log, logError } from "./log.ts";

@@ -1,8 +1,8 @@
 import type { Flavour } from "../../protocol/values.ts";
+import { bareName, namedFlavours } from "../config/named-flavour.ts";
 import type { Spec } from "../config/spec.ts";
 import { majorRelease, requireSupported, systemName } from "./distributions.ts";
 import { type Card, identifyCard } from "./generations.ts";
-import { bareName, namedFlavours } from "./named-flavour.ts";
 import { GLXINFO, knows, OFFERS, type Offer } from "./offers.ts";
 import { type Impasse, refusal } from "./refusal.ts";
 

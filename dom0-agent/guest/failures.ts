@@ -1,9 +1,9 @@
 /** Names what went wrong in a call to a guest. The guest's own words appear only as evidence. */
 import type { GuestFailure } from "../../protocol/messages.ts";
+import { OtherProtocol, Violation } from "../boundary/untrusted.ts";
 import { diagnose } from "../causes/diagnose.ts";
 import { Failure, failure, finding } from "../causes/finding.ts";
 import type { CauseCode } from "../causes/table.ts";
-import { OtherProtocol, Violation } from "./boundary.ts";
 
 const NO_SUCH_SERVICE = 127;
 const EVIDENCE_LINES = 20;

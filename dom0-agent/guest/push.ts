@@ -4,9 +4,9 @@ import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { AGENT_FILES, AGENT_STAMP } from "../../protocol/installation.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { checkedReplies, Violation } from "../boundary/untrusted.ts";
 import { failure } from "../causes/finding.ts";
 import { callGuest } from "../qubes/qrexec.ts";
-import { checkedReplies, Violation } from "./boundary.ts";
 import { brokenCall, timedOut } from "./failures.ts";
 import type { PayloadFile } from "./payload.ts";
 

@@ -6,8 +6,8 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { PROTOCOL_VERSION, type Progress, type Request } from "../../protocol/messages.ts";
 import type { ProbeArgs, ProbeName } from "../../protocol/probe-args.ts";
 import { type ProbeResult, probeResults } from "../../protocol/probes.ts";
+import { type CheckedReply, checkedReplies, checkedValue, Violation } from "../boundary/untrusted.ts";
 import { callGuest, type GuestCall } from "../qubes/qrexec.ts";
-import { type CheckedReply, checkedReplies, checkedValue, Violation } from "./boundary.ts";
 import { brokenCall, endedCall, failedRequest, timedOut } from "./failures.ts";
 
 export interface SessionOptions {

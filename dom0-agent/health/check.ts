@@ -1,7 +1,7 @@
 import { LIMITS } from "../../protocol/limits.ts";
 import { type Finding, finding } from "../causes/finding.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { rootsFirst } from "../causes/rank.ts";
-import { findingsOf } from "../findings-of.ts";
 import { withSession } from "../guest/session.ts";
 import { problemOf } from "../journal/entry.ts";
 import { clearUnhealthy, markUnhealthy, unhealthyMark } from "../journal/journal.ts";

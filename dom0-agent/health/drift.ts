@@ -1,6 +1,6 @@
 import { type Finding, finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
-import { prefsToChange } from "../workflow/wanted.ts";
+import { prefsToChange } from "../config/wanted-prefs.ts";
 import type { View } from "./view.ts";
 
 /** What is wrong on dom0's side of a qube. Nothing is asked of a qube that qvm-gpu does not manage. */

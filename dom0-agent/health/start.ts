@@ -1,10 +1,10 @@
 /** `health --start`. Halted qubes take turns, so that none fails for want of the GPU or the memory that another has. */
 import { type Finding, failure } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { withLock } from "../journal/lock.ts";
+import { startExplained } from "../machine/start-failure.ts";
 import { isRunning } from "../qubes/list.ts";
 import { stopQube } from "../qubes/power.ts";
-import { startExplained } from "../workflow/start-failure.ts";
 import { checkQube, remember, resultOf } from "./check.ts";
 import { type QubeHealth, statusOf } from "./result.ts";
 import { bootSettled } from "./settle.ts";

@@ -1,11 +1,11 @@
 /** Which qubes are GPU qubes, and what dom0 knows of each. */
 import { type Finding, failure, finding } from "../causes/finding.ts";
+import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
-import { findingsOf, hasCause } from "../findings-of.ts";
+import { namedOrAll } from "../config/targets.ts";
 import { journalledQubes, readEntry } from "../journal/journal.ts";
 import { inDom0 } from "../places.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
-import { namedOrAll } from "../workflow/targets.ts";
 import { sideBySide } from "./side-by-side.ts";
 import { gpusOf, readView, type View } from "./view.ts";
 

@@ -1,5 +1,5 @@
 import { inDom0 } from "../places.ts";
-import { runProgram } from "./program.ts";
+import { runProgram } from "../program.ts";
 import { type PciFunction, readFunctions, readKernelLine } from "./sysfs.ts";
 
 /** Qubes boots Xen with dom0_mem=min:1024M. */

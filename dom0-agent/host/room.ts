@@ -1,11 +1,11 @@
 /** What the host has free just now. Both change by the minute, so a lack is only a warning. */
 import { type Finding, finding } from "../causes/finding.ts";
 import { plainSpec, type Spec } from "../config/spec.ts";
+import { wantedMemory } from "../config/wanted-prefs.ts";
 import { OFFERS } from "../driver/offers.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { readGlobalPref } from "../qubes/prefs.ts";
 import { GIB, poolFreeBytes } from "../qubes/volumes.ts";
-import { wantedMemory } from "../workflow/wanted.ts";
 import type { Host } from "./facts.ts";
 import { memoryLeftBy } from "./memory.ts";
 import type { Verdict } from "./verdict.ts";

@@ -5,8 +5,8 @@
 import { once } from "node:events";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
+import { plainText } from "../boundary/plain-text.ts";
 import { failure } from "../causes/finding.ts";
-import { plainText } from "../guest/plain-text.ts";
 import { stateDir } from "../places.ts";
 import { errorCode, unlessAbsent } from "../system-error.ts";
 import { makeStateFolder, STATE_FILE_MODE, statePath } from "./state-files.ts";

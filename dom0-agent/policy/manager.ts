@@ -12,11 +12,11 @@ import {
 import type { Section } from "../../rpc-policy/write.ts";
 import { Failure, failure } from "../causes/finding.ts";
 import { bridgePath, type Spec } from "../config/spec.ts";
+import { DESKTOP_FEATURES, prefsToChange } from "../config/wanted-prefs.ts";
 import { CLONED_VOLUMES } from "../qubes/clone.ts";
 import { QUBES_CLASSES } from "../qubes/list.ts";
 import { QUBES_42, QUBES_43 } from "../qubes/pci-formats.ts";
 import { absentDevices, findDevice } from "../workflow/hardware.ts";
-import { DESKTOP_FEATURES, prefsToChange } from "../workflow/wanted.ts";
 import type { Pins } from "./pins.ts";
 
 export function managerSections(caller: string, specs: Spec[], pins: Pins | undefined): Section[] {

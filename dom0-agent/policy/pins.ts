@@ -1,6 +1,7 @@
 /** What only qubesd can tell, and a policy is narrowed by. */
+
+import { hasCause } from "../causes/findings-of.ts";
 import type { Spec } from "../config/spec.ts";
-import { hasCause } from "../findings-of.ts";
 import { copiedPrefs, copiedTags, unusualPools } from "../qubes/clone.ts";
 import { listQubes } from "../qubes/list.ts";
 import { assignments, availableDevices, qubesRelease } from "../qubes/pci.ts";

@@ -1,8 +1,8 @@
 import { FOR_MONITOR } from "../../rpc-policy/grants.ts";
 import { type Section, UnfitWord, writePolicy } from "../../rpc-policy/write.ts";
+import { plainText } from "../boundary/plain-text.ts";
 import { failure } from "../causes/finding.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
-import { plainText } from "../guest/plain-text.ts";
 import { managerSections } from "./manager.ts";
 import type { Pins } from "./pins.ts";
 

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../protocol/limits.ts";
+import { checkedReason, untrusted } from "../boundary/untrusted.ts";
 import { Failure, failure, finding } from "../causes/finding.ts";
-import { checkedReason, untrusted } from "../guest/boundary.ts";
 import { parseReply } from "./reply.ts";
 import { exchange } from "./transport.ts";
 

@@ -1,4 +1,4 @@
-import { checkedFeature, checkedFeatureNames, untrusted } from "../guest/boundary.ts";
+import { checkedFeature, checkedFeatureNames, untrusted } from "../boundary/untrusted.ts";
 import { brokenCall } from "../guest/failures.ts";
 import { admin, expecting } from "./admin.ts";
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { runProgram } from "../host/program.ts";
 import { inDom0, sysPath } from "../places.ts";
+import { runProgram } from "../program.ts";
 import { unlessAbsent } from "../system-error.ts";
 
 /**

@@ -1,8 +1,8 @@
 /** Runs Qubes' qrexec clients. What a guest sends leaves this file only as Untrusted. */
 import type { Readable, Writable } from "node:stream";
 import { execa } from "execa";
+import { type Untrusted, untrusted } from "../boundary/untrusted.ts";
 import { type Failure, failure } from "../causes/finding.ts";
-import { type Untrusted, untrusted } from "../guest/boundary.ts";
 import { inDom0, qrexecClient } from "../places.ts";
 
 export type Service = "gpu.Agent" | "gpu.Health" | "qubes.VMShell";

@@ -1,8 +1,8 @@
 /** The pillar of the nvidia-driver formula. dom0 reads `create` and `full_desktop`, and each qube its `packages`. */
 import { listOf } from "../config/fields/field.ts";
 import { packages, qube } from "../config/fields/scalars.ts";
+import { namedFlavours } from "../config/named-flavour.ts";
 import { quoted } from "../config/problems.ts";
-import { namedFlavours } from "../driver/named-flavour.ts";
 import { type SaltFile, STRANGER } from "./file.ts";
 import { entriesOf, type Harvest, pick, read, settingsOf } from "./harvest.ts";
 import { addQube, QUBE_KEYS } from "./new-qube.ts";

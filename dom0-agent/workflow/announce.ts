@@ -1,5 +1,6 @@
 /** Before anything changes, one question covers all that can be foreseen to touch what is the user's. */
 import { finding } from "../causes/finding.ts";
+import { prefsToChange, READ_AT_BOOT } from "../config/wanted-prefs.ts";
 import { readPrefs } from "../qubes/prefs.ts";
 import { readVolume } from "../qubes/volumes.ts";
 import { movesFor } from "./assignments.ts";
@@ -7,7 +8,6 @@ import { noRollbackStatement } from "./checkpoint.ts";
 import { EVERYTHING, restartStatement } from "./consent.ts";
 import { inUse, outsideHolder } from "./holder.ts";
 import { type Run, warn } from "./run.ts";
-import { prefsToChange, READ_AT_BOOT } from "./wanted.ts";
 import type { World } from "./world.ts";
 
 export async function announce(run: Run, world: World): Promise<void> {

@@ -1,5 +1,5 @@
 import type { GoalArgs, GoalName } from "../../protocol/actions.ts";
-import { digest } from "./digest.ts";
+import { digest } from "../journal/digest.ts";
 import type { Changes } from "./phase.ts";
 import { guestOf, type Run } from "./run.ts";
 

@@ -1,12 +1,12 @@
 /** Whose qube is this? A qube is ours by its UUID: a name can be taken again, and a clone copies all else. */
 import { failure } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
+import { unlessHidden } from "../config/targets.ts";
 import { type Entry, isUnfinished, newEntry } from "../journal/entry.ts";
 import { readEntry } from "../journal/journal.ts";
 import { isBlank } from "../qubes/clone.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { type Prefs, readPrefs } from "../qubes/prefs.ts";
-import { unlessHidden } from "./targets.ts";
 
 /** The longest that qubesd may take from our call to creating the domain. */
 const START_LAG_SECONDS = 120;

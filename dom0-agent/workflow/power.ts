@@ -1,5 +1,6 @@
 /** Boots and halts the qube of a run, with the journal one step ahead. */
 import { failure, finding } from "../causes/finding.ts";
+import { startExplained } from "../machine/start-failure.ts";
 import { isRunning } from "../qubes/list.ts";
 import { assignments, findHolders } from "../qubes/pci.ts";
 import { stopQube } from "../qubes/power.ts";
@@ -8,7 +9,6 @@ import { agreeToRestart } from "./consent.ts";
 import { inUse } from "./holder.ts";
 import type { Changes } from "./phase.ts";
 import { type Run, record, warn } from "./run.ts";
-import { startExplained } from "./start-failure.ts";
 
 /** Starts the qube, after halting it if it runs. */
 export async function* boot(run: Run, what: string): Changes {

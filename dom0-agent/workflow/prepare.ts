@@ -2,12 +2,12 @@
 import { failure } from "../causes/finding.ts";
 import { nearest } from "../config/nearest.ts";
 import type { Spec } from "../config/spec.ts";
+import { unlessHidden } from "../config/targets.ts";
 import { isUnfinished } from "../journal/entry.ts";
 import { assignments } from "../qubes/pci.ts";
 import { resolveHardware } from "./hardware.ts";
 import { openingEntry } from "./identity.ts";
 import type { Run } from "./run.ts";
-import { unlessHidden } from "./targets.ts";
 import type { World } from "./world.ts";
 
 type Given = Pick<Run, "after" | "turns" | "settings" | "result" | "tell">;

@@ -1,6 +1,6 @@
 /** Takes one qube through the phases. */
 import { failure } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { isForTemplate } from "../health/assess.ts";
 import { problemOf } from "../journal/entry.ts";
 import { markUnhealthy } from "../journal/journal.ts";

@@ -1,7 +1,8 @@
 /** plan, apply and resume: every qube passes preflight, and what can be foreseen is asked, before any is changed. */
 import { failure } from "../causes/finding.ts";
+import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { plainSpec } from "../config/spec.ts";
-import { findingsOf, hasCause } from "../findings-of.ts";
+import { Turns } from "../machine/turns.ts";
 import { announce } from "./announce.ts";
 import { inOrder } from "./order.ts";
 import { preflight } from "./phases/preflight.ts";
@@ -9,7 +10,6 @@ import { prepare } from "./prepare.ts";
 import { newResult, type Result } from "./result.ts";
 import type { Run, RunEvent, Settings } from "./run.ts";
 import { schedule } from "./schedule.ts";
-import { Turns } from "./turns.ts";
 import type { World } from "./world.ts";
 
 export async function reconcile(names: string[], world: World, settings: Settings): Promise<Result[]> {

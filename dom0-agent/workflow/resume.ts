@@ -1,6 +1,6 @@
 /** Finishes what the journal says is unfinished. It needs no config: the journal holds the specs. */
 import { failure, finding } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { type Entry, isUnfinished, problemOf } from "../journal/entry.ts";
 import { readEntry, writeEntry } from "../journal/journal.ts";
 import { withLock } from "../journal/lock.ts";

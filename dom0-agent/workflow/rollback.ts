@@ -1,8 +1,9 @@
 /** Puts back what the journal says that we changed. Each step can be repeated, so `resume` can finish it. */
 import { failure } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { type Entry, newEntry, problemOf } from "../journal/entry.ts";
 import { forgetQube, writeEntry } from "../journal/journal.ts";
+import { startExplained } from "../machine/start-failure.ts";
 import { basedOn, type Qube } from "../qubes/list.ts";
 import { stopQube } from "../qubes/power.ts";
 import { keepRootRevisions, readVolume } from "../qubes/volumes.ts";
@@ -10,7 +11,6 @@ import { checkpointRevision } from "./checkpoint.ts";
 import { journalled } from "./identity.ts";
 import { restoreRoot, restoreSettings } from "./restore.ts";
 import type { Done } from "./result.ts";
-import { startExplained } from "./start-failure.ts";
 
 export async function rollback(name: string, done: Done, consent: (statement: string) => Promise<void>): Promise<void> {
   const { entry: found, qube } = await journalled(name);

@@ -5,11 +5,11 @@ import type { DriverChoice } from "../driver/choose.ts";
 import type { Session } from "../guest/session.ts";
 import type { Entry } from "../journal/entry.ts";
 import { writeEntry } from "../journal/journal.ts";
+import type { Turns } from "../machine/turns.ts";
 import type { Assignment } from "../qubes/pci.ts";
 import type { Prefs } from "../qubes/prefs.ts";
 import type { Hardware } from "./hardware.ts";
 import type { Result } from "./result.ts";
-import type { Turns } from "./turns.ts";
 
 /** What holds for every qube of one command. */
 export interface Settings {

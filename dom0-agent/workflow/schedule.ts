@@ -1,5 +1,6 @@
 /** Runs the qubes side by side, as far as slots, memory, GPUs and their order allow. */
 import { failure } from "../causes/finding.ts";
+import { wantedMemory } from "../config/wanted-prefs.ts";
 import { payload } from "../guest/payload.ts";
 import { memoryLeftBy } from "../host/memory.ts";
 import { heldAddresses } from "../qubes/pci.ts";
@@ -8,7 +9,6 @@ import { openLog } from "./log.ts";
 import { halt } from "./power.ts";
 import { giveUp, provision, runPhase } from "./provision.ts";
 import { type Run, record, type Settings } from "./run.ts";
-import { wantedMemory } from "./wanted.ts";
 import type { World } from "./world.ts";
 
 const USUAL_CONCURRENCY = 4;

@@ -1,8 +1,8 @@
 /** Looking inside a halted qube costs a boot, the GPU and a revision. The journal tells when there is no need. */
 import { agentIdentity } from "../guest/payload.ts";
+import { digest } from "../journal/digest.ts";
 import { isMarkedUnhealthy } from "../journal/journal.ts";
 import { readVolume, rootRevisions } from "../qubes/volumes.ts";
-import { digest } from "./digest.ts";
 import { goalKey, upgradeToken } from "./goal.ts";
 import type { Run } from "./run.ts";
 

@@ -1,6 +1,6 @@
 /** Where a qube stands, by the journal and qubesd alone: no qube is started or called. */
 import type { Finding } from "../causes/finding.ts";
-import { findingsOf } from "../findings-of.ts";
+import { findingsOf } from "../causes/findings-of.ts";
 import { type Entry, isUnfinished } from "../journal/entry.ts";
 import { isMarkedUnhealthy, readEntry, unhealthyMark } from "../journal/journal.ts";
 import type { Qube } from "../qubes/list.ts";

@@ -1,12 +1,12 @@
 import { rootsFirst } from "../../causes/rank.ts";
 import { loadConfig } from "../../config/load.ts";
-import { statusCell } from "../../health/render.ts";
 import { statusOf } from "../../health/result.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHost } from "../../host/facts.ts";
 import { findingsIn, type Verdict } from "../../host/verdict.ts";
 import type { Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";
+import { statusCell } from "../health-table.ts";
 import { type Cell, renderTable } from "../table.ts";
 
 export const run: Run = async (_, flags) => {

@@ -1,10 +1,10 @@
 import { createReadStream, fstatSync } from "node:fs";
 import { isatty } from "node:tty";
 import { setFlagsFromString } from "node:v8";
+import { plainText } from "../../boundary/plain-text.ts";
 import { diagnoseStream } from "../../causes/diagnose.ts";
 import { type Finding, failure } from "../../causes/finding.ts";
 import { decode, NotText } from "../../causes/log/decode.ts";
-import { plainText } from "../../guest/plain-text.ts";
 import { errorCode } from "../../system-error.ts";
 import type { Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";

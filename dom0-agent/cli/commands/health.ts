@@ -1,9 +1,9 @@
 import { loadConfig } from "../../config/load.ts";
 import { writeMetrics } from "../../health/metrics.ts";
-import { renderHealth } from "../../health/render.ts";
 import { exitCodeOf } from "../../health/result.ts";
 import { survey } from "../../health/survey.ts";
 import type { Run } from "../command.ts";
+import { renderHealth } from "../health-table.ts";
 
 export const run: Run = async (names, flags) => {
   const qubes = await survey(names, loadConfig(flags.config)?.specs ?? [], flags);

@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
-import { plainText } from "../../guest/plain-text.ts";
+import { plainText } from "../../boundary/plain-text.ts";
+import { namedOrAll } from "../../config/targets.ts";
 import { loggedQubes, readLog } from "../../workflow/log.ts";
-import { namedOrAll } from "../../workflow/targets.ts";
 import type { Run } from "../command.ts";
 import { paint, quoted, widthOf } from "../style.ts";
 

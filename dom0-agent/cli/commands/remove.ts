@@ -1,11 +1,11 @@
 import { failure } from "../../causes/finding.ts";
+import { namedOrAll } from "../../config/targets.ts";
 import { forgetQube, journalledQubes, readEntry } from "../../journal/journal.ts";
 import { removeQube } from "../../qubes/clone.ts";
 import { basedOn, listQubes } from "../../qubes/list.ts";
 import { stopQube } from "../../qubes/power.ts";
 import { journalled } from "../../workflow/identity.ts";
 import type { Done } from "../../workflow/result.ts";
-import { namedOrAll } from "../../workflow/targets.ts";
 import { readableEntries } from "../../workflow/world.ts";
 import { requireConsent } from "../ask.ts";
 import type { Flags, Run } from "../command.ts";

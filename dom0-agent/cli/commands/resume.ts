@@ -1,7 +1,7 @@
+import { namedOrAll } from "../../config/targets.ts";
 import { journalledQubes } from "../../journal/journal.ts";
 import { availableDevices } from "../../qubes/pci.ts";
 import { resume } from "../../workflow/resume.ts";
-import { namedOrAll } from "../../workflow/targets.ts";
 import type { Run } from "../command.ts";
 import { watched } from "../watched.ts";
 

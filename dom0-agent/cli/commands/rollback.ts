@@ -1,6 +1,6 @@
+import { namedOrAll } from "../../config/targets.ts";
 import { journalledQubes } from "../../journal/journal.ts";
 import { rollback } from "../../workflow/rollback.ts";
-import { namedOrAll } from "../../workflow/targets.ts";
 import { requireConsent } from "../ask.ts";
 import type { Run } from "../command.ts";
 import { eachQube } from "../each-qube.ts";

@@ -1,8 +1,8 @@
+import { namedOrAll } from "../../config/targets.ts";
 import { journalledQubes } from "../../journal/journal.ts";
 import { lockHolder } from "../../journal/lock.ts";
 import { listQubes } from "../../qubes/list.ts";
 import { type QubeStatus, statusOf } from "../../workflow/status.ts";
-import { namedOrAll } from "../../workflow/targets.ts";
 import type { Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";
 import { type Style, widthOf, wrap } from "../style.ts";

@@ -1,13 +1,13 @@
 import { failure, finding } from "../../causes/finding.ts";
+import { namedOrAll } from "../../config/targets.ts";
 import { isUnfinished } from "../../journal/entry.ts";
 import { readEntry } from "../../journal/journal.ts";
+import { startExplained } from "../../machine/start-failure.ts";
 import { isRunning } from "../../qubes/list.ts";
 import { assignments, availableDevices, findHolders } from "../../qubes/pci.ts";
 import { stopQube } from "../../qubes/power.ts";
 import { findDevice } from "../../workflow/hardware.ts";
 import type { Done } from "../../workflow/result.ts";
-import { startExplained } from "../../workflow/start-failure.ts";
-import { namedOrAll } from "../../workflow/targets.ts";
 import { requireConsent } from "../ask.ts";
 import type { Flags, Run } from "../command.ts";
 import { eachQube } from "../each-qube.ts";

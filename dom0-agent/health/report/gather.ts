@@ -1,7 +1,7 @@
 import { version } from "../../../package.json";
 import type { Finding } from "../../causes/finding.ts";
+import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import type { Spec } from "../../config/spec.ts";
-import { findingsOf, hasCause } from "../../findings-of.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHost } from "../../host/facts.ts";
 import { findingsIn } from "../../host/verdict.ts";

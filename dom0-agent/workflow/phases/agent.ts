@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../protocol/limits.ts";
 import { failure } from "../../causes/finding.ts";
-import { hasCause } from "../../findings-of.ts";
+import { hasCause } from "../../causes/findings-of.ts";
 import { type PayloadFile, payload } from "../../guest/payload.ts";
 import type { Phase } from "../phase.ts";
 import { hangUp } from "../power.ts";

@@ -1,5 +1,5 @@
+import { plainText } from "../../boundary/plain-text.ts";
 import type { Step } from "../../config/spec.ts";
-import { plainText } from "../../guest/plain-text.ts";
 import { goal } from "../goal.ts";
 import { outsideHolder } from "../holder.ts";
 import type { Changes, Phase } from "../phase.ts";

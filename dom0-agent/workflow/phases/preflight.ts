@@ -2,6 +2,7 @@
 import { word } from "../../../protocol/values.ts";
 import { Failure, type Finding, failure, finding } from "../../causes/finding.ts";
 import { nearest } from "../../config/nearest.ts";
+import { wantedMemory } from "../../config/wanted-prefs.ts";
 import { chooseDriver } from "../../driver/choose.ts";
 import { checkHost } from "../../host/checks.ts";
 import { readEntry } from "../../journal/journal.ts";
@@ -12,7 +13,6 @@ import { absentDevices } from "../hardware.ts";
 import { gib, neededBytes } from "../room.ts";
 import type { Run } from "../run.ts";
 import { isStanding } from "../standing.ts";
-import { wantedMemory } from "../wanted.ts";
 import type { World } from "../world.ts";
 
 export async function preflight(run: Run, world: World): Promise<void> {

@@ -1,8 +1,8 @@
+import { DESKTOP_FEATURES, prefsToChange, READ_AT_BOOT } from "../../config/wanted-prefs.ts";
 import { readFeature, setFeature } from "../../qubes/features.ts";
 import { type Prefs, readPrefs, setPref } from "../../qubes/prefs.ts";
 import type { Changes, Phase } from "../phase.ts";
 import { forgetBefore, type Run, recordBefore } from "../run.ts";
-import { DESKTOP_FEATURES, prefsToChange, READ_AT_BOOT } from "../wanted.ts";
 
 export const prefs: Phase = {
   name: "prefs",

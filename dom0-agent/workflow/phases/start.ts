@@ -1,4 +1,4 @@
-import { hasCause } from "../../findings-of.ts";
+import { hasCause } from "../../causes/findings-of.ts";
 import { readVolume } from "../../qubes/volumes.ts";
 import { setDevicesAside } from "../assignments.ts";
 import { agree } from "../consent.ts";

@@ -1,7 +1,7 @@
 import type { TaskName } from "../../../protocol/actions.ts";
 import { Failure, type Finding, finding } from "../../causes/finding.ts";
+import { hasCause } from "../../causes/findings-of.ts";
 import type { CauseCode } from "../../causes/table.ts";
-import { hasCause } from "../../findings-of.ts";
 import { assess } from "../../health/assess.ts";
 import { gatherFacts } from "../../health/facts.ts";
 import { summarize } from "../../health/summary.ts";

@@ -8,7 +8,7 @@ import {
   OtherProtocol,
   untrusted,
   Violation,
-} from "../../../dom0-agent/guest/boundary.ts";
+} from "../../../dom0-agent/boundary/untrusted.ts";
 import { frame } from "../../../protocol/framing.ts";
 
 const UNSAFE = /[\p{Cc}\p{Cf}\u2028\u2029]/u;

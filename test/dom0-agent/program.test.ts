@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { runProgram } from "../../../dom0-agent/host/program.ts";
+import { runProgram } from "../../dom0-agent/program.ts";
 
 test("arguments reach the program as text", async () => {
   expect(await runProgram("printf", ["%s", "$(id) *"])).toBe("$(id) *");

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { selectTargets } from "../../../dom0-agent/workflow/targets.ts";
+import { selectTargets } from "../../../dom0-agent/config/targets.ts";
 
 const candidates = {
   configured: [

@@ -1,6 +1,6 @@
 import { setImmediate as tick } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { Turns } from "../../../dom0-agent/workflow/turns.ts";
+import { Turns } from "../../../dom0-agent/machine/turns.ts";
 
 function setUp(claims, limits = {}) {
   const stop = new AbortController();

@@ -1,15 +1,15 @@
 /** Starts a qube, and when that fails, finds the cause in what qubesd, libxl and the qube's console say. */
 import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { LIMITS } from "../../protocol/limits.ts";
+import { checkedLog, untrusted } from "../boundary/untrusted.ts";
 import { diagnose } from "../causes/diagnose.ts";
 import { Failure, type Finding, finding } from "../causes/finding.ts";
-import { checkedLog, untrusted } from "../guest/boundary.ts";
 import { inDom0, sysPath } from "../places.ts";
 import { QubesError } from "../qubes/admin.ts";
 import { assignments } from "../qubes/pci.ts";
 import { startQube } from "../qubes/power.ts";
 import { readPrefs } from "../qubes/prefs.ts";
-import { inUse } from "./holder.ts";
+import { inUse } from "../workflow/holder.ts";
 
 const IN_USE = /PCI device (?:0000:)?([0-9a-f:.]+) is in use by driver \w+, domain ([A-Za-z][\w.-]{0,30})/;
 /** Up to here, a qube's memory cannot overlap the PCI window. */

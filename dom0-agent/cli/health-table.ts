@@ -1,8 +1,9 @@
 /** `health` for a person: a row per GPU, then what each qube runs, then the findings. */
-import { renderFindings } from "../cli/findings.ts";
-import { paint, type Style } from "../cli/style.ts";
-import { type Cell, renderTable } from "../cli/table.ts";
-import type { Gpu, QubeHealth, Status } from "./result.ts";
+
+import type { Gpu, QubeHealth, Status } from "../health/result.ts";
+import { renderFindings } from "./findings.ts";
+import { paint, type Style } from "./style.ts";
+import { type Cell, renderTable } from "./table.ts";
 
 const STYLES: Record<Status, Style> = {
   ok: "green",

@@ -1,8 +1,8 @@
 /** Which qubes a command is about, as qubesctl's users expect to say it. */
 import { failure } from "../causes/finding.ts";
-import { matchesGlob } from "../config/glob.ts";
-import { nearest } from "../config/nearest.ts";
 import { inDom0 } from "../places.ts";
+import { matchesGlob } from "./glob.ts";
+import { nearest } from "./nearest.ts";
 
 export interface Targeting {
   targets?: string;

@@ -1,5 +1,5 @@
-import { Failure, type Finding, finding } from "./causes/finding.ts";
-import { plainText } from "./guest/plain-text.ts";
+import { plainText } from "../boundary/plain-text.ts";
+import { Failure, type Finding, finding } from "./finding.ts";
 
 /** What to tell the user of anything that was thrown. No stack trace is shown. */
 export function findingsOf(error: unknown): Finding[] {

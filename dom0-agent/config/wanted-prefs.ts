@@ -1,6 +1,7 @@
 /** The prefs and features that a GPU qube needs. `apply` sets them, and `health` reports their drift. */
-import type { Spec } from "../config/spec.ts";
+
 import type { Prefs } from "../qubes/prefs.ts";
+import type { Spec } from "./spec.ts";
 
 /** akmods may build the module at boot, before qrexec answers. */
 const QREXEC_TIMEOUT_SECONDS = 1200;
