@@ -1,11 +1,11 @@
-import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { crashCases } from "../support/crash.ts";
+import { SCENARIOS } from "../support/crash-scenarios.ts";
+import { shareOf } from "../support/share.ts";
 
-const cases = [...(await crashCases("debian")), ...(await crashCases("fedora"))];
-
-test("the docs state the number of cases", () => {
-  expect(readFileSync("docs/recovery.md", "utf8")).toContain(`${cases.length} cases`);
-});
-
-for (const { title, run } of cases) test.concurrent(title, run);
+for (const scenario of Object.keys(SCENARIOS)) {
+  const cases = await crashCases(scenario);
+  // The few cases that must ask are part of every share.
+  const chosen = new Set([...shareOf(cases), ...cases.filter(({ leavesUnknownBoot }) => leavesUnknownBoot)]);
+  for (const { title, run } of chosen) test.concurrent(title, run);
+}

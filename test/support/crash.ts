@@ -1,51 +1,110 @@
-/** Kills the built command at a call that changes something, resumes, and compares with an undisturbed run. */
+/** Kills the built command at a call that changes something, recovers, and compares with an undisturbed run. */
 import { join } from "node:path";
-import { expect } from "vitest";
-import { DEBIAN, FEDORA, lasting, succeeds } from "./qubes.ts";
+import { execa } from "execa";
+import { afterAll, expect } from "vitest";
+import { SCENARIOS } from "./crash-scenarios.ts";
+import { command, findingsOf, lasting, succeeds } from "./qubes.ts";
 import { openSim } from "./sim.ts";
-
-const SCENARIOS = {
-  debian: { gpu: { ...DEBIAN, zero_swap: true } },
-  fedora: { gpu: { ...FEDORA, class: "standalone", prime: true } },
-};
 
 export const lastingState = ({ qubes }) =>
   Object.fromEntries(Object.entries(qubes).map(([name, qube]) => [name, lasting(qube)]));
 
-/** Records an undisturbed run, and gives a case for each way to die in it. */
-export async function crashCases(scenario) {
-  const sim = openSim();
+/**
+ * Gives a case for each way to die in a scenario. That costs one undisturbed run, which every case needs for its
+ * expected end. The host is prepared once, and each case takes a copy.
+ */
+export async function crashCases(name) {
+  const scenario = SCENARIOS[name];
+  const prepared = openSim(scenario.host);
   try {
-    const trace = join(sim.folder, "trace");
-    await succeeds(sim, ["apply"], SCENARIOS[scenario], ["--trace", trace]);
-    const expected = lastingState(await sim.state());
-    const points = sim.trace(trace).filter(({ changes }) => changes);
-    return points.flatMap(({ number, method, name, service, argument = "" }) =>
+    await scenario.prepare?.(prepared);
+    const before = await prepared.state();
+    const { points, expected } = await undisturbedRun(scenario, prepared);
+    afterAll(prepared.remove);
+    return points.flatMap((call) =>
       ["before", "after"].flatMap((when) =>
-        [false, true].map((isPowerCut) => ({
-          title: `${scenario}: ${isPowerCut ? "power cut" : "killed"} ${when} ${number}, ${method ?? name ?? service} ${argument}`,
-          run: ({ onTestFinished }) => {
-            const sim = openSim();
-            onTestFinished(sim.remove);
-            return crashAndResume(sim, SCENARIOS[scenario], `${number}:${when}`, isPowerCut, expected);
-          },
-        })),
+        [false, true].map((isPowerCut) => {
+          const crash = { number: call.number, when, isPowerCut };
+          return {
+            title: `${name}: ${isPowerCut ? "power cut" : "killed"} ${when} ${call.number}, ${wordsFor(call)}`,
+            leavesUnknownBoot: leavesUnknownBoot(scenario, before, call, crash),
+            async run({ onTestFinished }) {
+              const sim = await copyOf(prepared);
+              onTestFinished(sim.remove);
+              await crashAndRecover(sim, scenario, crash, { before, expected });
+            },
+          };
+        }),
       ),
     );
+  } catch (error) {
+    await prepared.remove();
+    throw error;
+  }
+}
+
+const wordsFor = ({ method, name, service, argument }) => [method ?? name ?? service, argument].join(" ").trim();
+
+const statuses = async (sim) => (await succeeds(sim, ["status"])).qubes.map(({ name, status }) => [name, status]);
+
+async function copyOf(prepared) {
+  const sim = openSim();
+  await execa("cp", ["-a", prepared.dir, sim.dir]);
+  return sim;
+}
+
+async function undisturbedRun({ args, qubes }, prepared) {
+  const sim = await copyOf(prepared);
+  try {
+    const trace = join(sim.folder, "trace");
+    await succeeds(sim, args, qubes, ["--trace", trace]);
+    const expected = { state: lastingState(await sim.state()), statuses: await statuses(sim) };
+    return { points: sim.trace(trace).filter(({ changes }) => changes), expected };
   } finally {
     await sim.remove();
   }
 }
 
-async function crashAndResume(sim, qubes, point, isPowerCut, expected) {
-  const host = await sim.hold();
-  const flags = [isPowerCut ? "--crash-at" : "--kill-at", point];
-  expect((await sim.qvmGpu(["apply", "-c", sim.config({ qubes })], { flags })).exitCode).toBe(137);
-  const resumed = await succeeds(sim, ["resume"], undefined, isPowerCut ? ["--power-cut"] : []);
-  expect(resumed.qubes).toMatchObject([{ name: "gpu", ok: true }]);
+/**
+ * A kill just after Start falls before the boot's identity is in the journal. Such a boot is ours only in a qube that
+ * we made and never finished, which here is one that the killed command made. A rollback starts a qube only to give it
+ * back to its owner, and so has nothing left to ask.
+ */
+function leavesUnknownBoot({ args }, before, call, { when, isPowerCut }) {
+  const isJustStarted = call.method === "admin.vm.Start" && when === "after" && !isPowerCut;
+  return isJustStarted && args[0] === "apply" && call.qube in before.qubes;
+}
 
-  // The power cut halted the other qubes too, and only their power may differ.
+async function crashAndRecover(sim, scenario, crash, { before, expected }) {
+  const host = await sim.hold();
+  const trace = join(sim.folder, "trace");
+  const flags = [crash.isPowerCut ? "--crash-at" : "--kill-at", `${crash.number}:${crash.when}`, "--trace", trace];
+  const config = scenario.qubes ? ["-c", sim.config({ qubes: scenario.qubes })] : [];
+  const { exitCode } = await sim.qvmGpu([...scenario.args, ...config], { flags });
+  const call = sim.trace(trace).find(({ killed }) => killed);
+  expect(exitCode).toBe(scenario.isConcurrent && !call ? 0 : 137);
+
+  if (call && leavesUnknownBoot(scenario, before, call, crash)) await resumeAfterAsking(sim, call.qube);
+  else await succeeds(sim, scenario.recovery ?? ["resume"], undefined, crash.isPowerCut ? ["--power-cut"] : []);
+
+  // What the owner was running and the power cut halted need not be started again.
   const state = lastingState(await host.state());
-  for (const name of Object.keys(expected)) if (isPowerCut && name !== "gpu") state[name].power = expected[name].power;
-  expect(state).toEqual(expected);
+  for (const [name, { power }] of Object.entries(before.qubes)) {
+    const staysUp = power === "Running" && expected.state[name].power === "Running";
+    if (crash.isPowerCut && staysUp) state[name].power = "Running";
+  }
+  expect(state).toEqual(expected.state);
+  expect(await statuses(sim)).toEqual(expected.statuses);
+  await scenario.afterwards?.(sim, before);
+}
+
+/** The boot counts as the owner's: it is touched only with a yes, and the qube is left running for them to stop. */
+async function resumeAfterAsking(sim, qube) {
+  const trace = join(sim.folder, "unasked");
+  const unasked = await command(sim, ["resume"], undefined, ["--trace", trace]);
+  expect([unasked.exitCode, findingsOf(unasked).map(({ code }) => code)]).toEqual([1, ["needs-consent"]]);
+  expect(sim.trace(trace).filter(({ changes }) => changes)).toEqual([]);
+  await succeeds(sim, ["resume", "--yes"]);
+  expect((await sim.state()).qubes[qube].power).toBe("Running");
+  await sim.admin("vm.Shutdown+wait", qube);
 }

@@ -1,0 +1,58 @@
+/** The commands that the crash matrix kills, and the host that each one finds. */
+import { expect } from "vitest";
+import { DEBIAN, FEDORA, GPU, lasting, succeeds } from "./qubes.ts";
+
+const STANDALONE = { ...DEBIAN, class: "standalone", cuda: "runtime" };
+const SHARING = { one: STANDALONE, two: STANDALONE };
+const OWNERS_HOST = { qubes: [{ name: "mine", template: "debian-13-xfce", class: "standalone" }] };
+const ADOPTED = { mine: { devices: GPU, cuda: "runtime", menu_items: ["xterm.desktop"] } };
+
+/**
+ * `args` is the command, run with the config `qubes` on the host that `prepare` leaves. `recovery` finishes it, and is a
+ * plain resume where none is named. `afterwards` checks what the end state alone does not show.
+ */
+export const SCENARIOS = {
+  debian: { args: ["apply"], qubes: { gpu: { ...DEBIAN, zero_swap: true } } },
+  fedora: { args: ["apply"], qubes: { gpu: { ...FEDORA, class: "standalone", prime: true } } },
+  adoption: {
+    host: OWNERS_HOST,
+    args: ["apply", "--yes"],
+    qubes: ADOPTED,
+    async afterwards(sim, before) {
+      await succeeds(sim, ["rollback", "mine", "--yes"]);
+      expect(lasting((await sim.state()).qubes.mine)).toEqual(lasting(before.qubes.mine));
+      await expectUsualRevisions(sim);
+    },
+  },
+  "app qube": {
+    args: ["apply"],
+    qubes: {
+      base: { ...DEBIAN, cuda: "runtime", keep_devices: false },
+      app: { source: "base", class: "app", devices: GPU, prime: true },
+    },
+  },
+  // The two are at work at once, so the order and the number of the calls may differ from run to run.
+  "shared GPU": { args: ["apply"], qubes: SHARING, isConcurrent: true },
+  switch: {
+    async prepare(sim) {
+      await succeeds(sim, ["apply"], SHARING);
+      await sim.admin("vm.Start", "one");
+    },
+    args: ["switch", "two", "--yes"],
+    // It keeps no journal.
+    recovery: ["switch", "two", "--yes"],
+  },
+  rollback: {
+    host: OWNERS_HOST,
+    async prepare(sim) {
+      await succeeds(sim, ["apply", "--yes"], ADOPTED);
+      await sim.admin("vm.Start", "mine");
+    },
+    args: ["rollback", "mine", "--yes"],
+    afterwards: expectUsualRevisions,
+  },
+};
+
+async function expectUsualRevisions(sim) {
+  expect(await sim.admin("vm.volume.Info+root", "mine")).toContain("revisions_to_keep=2\n");
+}
