@@ -1,42 +1,76 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { goals } from "../../protocol/actions.ts";
+import { describe, expect, test } from "vitest";
+import { checkResult, doneResult, goals, tasks } from "../../protocol/actions.ts";
+import { LIMITS } from "../../protocol/limits.ts";
 import { reply, request } from "../../protocol/messages.ts";
+import { probeArgs } from "../../protocol/probe-args.ts";
 import { probeResults } from "../../protocol/probes.ts";
 import { absolutePath, packageName } from "../../protocol/values.ts";
+import { mutated, mutations, partsOf } from "./mutants.ts";
+import { placeOf, placesIn, validValues } from "./valid-values.ts";
 
-const results = Object.values(probeResults);
+const named = (kind, table) => Object.entries(table).map(([name, schema]) => [`${kind} ${name}`, schema]);
+const FROM_GUEST = [...named("a", { reply, checkResult, doneResult }), ...named("the result of", probeResults)];
+const FROM_DOM0 = [
+  ...named("a", { request }),
+  ...named("the goal", goals),
+  ...named("the task", tasks),
+  ...named("the probe", probeArgs),
+];
 
-test("no schema throws, and none lets through what it would then change", () => {
+/** Calls `check` with each part of many valid values that the schema judges. */
+function forEachPart(schema, further, check) {
+  const places = placesIn(schema);
   fc.assert(
-    fc.property(fc.jsonValue(), (value) => {
-      for (const schema of [reply, request, ...results, ...Object.values(goals)]) {
-        const parsed = schema.safeParse(value);
-        if (parsed.success) expect(parsed.data).toEqual(value);
-      }
+    fc.property(validValues(schema), further, (valid, drawn) => {
+      expect(schema.safeParse(valid).error).toBeUndefined();
+      for (const part of partsOf(valid)) if (places.includes(placeOf(part.path))) check(part, drawn);
     }),
   );
+}
+
+describe.each([...FROM_GUEST, ...FROM_DOM0])("%s", (_, schema) => {
+  test("a mutant is refused or passes unchanged, and each place has refused one", () => {
+    const refusedAt = new Set();
+    let accepted = 0;
+    let hasFreeParts = false;
+    forEachPart(schema, mutations, ({ path, value, withPart }, mutation) => {
+      const [valid, mutant] = [withPart(value), withPart(mutated(value, mutation))];
+      hasFreeParts ||= typeof value === "boolean" || typeof value === "number" || Array.isArray(value);
+      const { success, data, error } = schema.safeParse(mutant);
+      if (success) expect(data).toEqual(mutant);
+      if (success && JSON.stringify(mutant) !== JSON.stringify(valid)) accepted++;
+      if (error?.issues.some((issue) => placeOf(issue.path) === placeOf(path))) refusedAt.add(placeOf(path));
+    });
+    expect([...refusedAt].sort()).toEqual(placesIn(schema).sort());
+    // No slip of the pen turns one word of an enum into another.
+    if (hasFreeParts) expect(accepted).toBeGreaterThan(0);
+  });
+
+  test("a further key is refused at every depth", () => {
+    forEachPart(schema, fc.tuple(fc.string(), fc.jsonValue({ maxDepth: 1 })), ({ value, withPart }, [key, other]) => {
+      if (value?.constructor !== Object) return;
+      expect(schema.safeParse(withPart({ ...value, [`more${key}`]: other })).success).toBe(false);
+    });
+  });
 });
 
-test("a valid result with any further key is refused", () => {
-  const found = {
-    state: "found",
-    name: "nvidia-current",
-    kernel: "6.12.122+deb13-amd64",
-    version: "550.163.01",
-    flavour: "open",
-  };
-  expect(probeResults.modinfo.safeParse(found).success).toBe(true);
-  fc.assert(
-    fc.property(
-      fc.string().filter((key) => !(key in found)),
-      fc.jsonValue(),
-      (key, value) => {
-        expect(probeResults.modinfo.safeParse({ ...found, [key]: value }).success).toBe(false);
-      },
-    ),
-  );
+test.each(FROM_GUEST)("%s bounds each text, list and number", (_, schema) => {
+  const tried = new Set();
+  forEachPart(schema, fc.constant(null), ({ path, value, withPart }) => {
+    const tooLarge = oversized(value);
+    if (tooLarge === undefined || tried.has(JSON.stringify([path, value]))) return;
+    tried.add(JSON.stringify([path, value]));
+    expect(schema.safeParse(withPart(tooLarge)).success, placeOf(path)).toBe(false);
+  });
 });
+
+function oversized(value) {
+  if (typeof value === "number") return 2 ** 53;
+  if (typeof value === "string") return value.padEnd(LIMITS.textLength + 1, value.at(-1) ?? "a");
+  if (Array.isArray(value) && value.length > 0) return Array(LIMITS.evidenceLines + 1).fill(value[0]);
+  return undefined;
+}
 
 test("a package name is never an option, a removal, a path, a pattern or more than one word", () => {
   fc.assert(
