@@ -2,22 +2,57 @@
  * Against the real qubesd. QVM_GPU_TEST_QUBESD names one that is served already, on a host where these qubes do not exist.
  * QVM_GPU_TEST_CORE_ADMIN names checkouts of qubes-core-admin, separated by ":", which the test serves, and restarts, itself.
  */
-import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { connect } from "node:net";
-import { join, resolve } from "node:path";
-import { text } from "node:stream/consumers";
-import { execa } from "execa";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { DEBIAN, example, succeeds } from "../support/qubes.ts";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { command, DEBIAN, example, findingsOf, succeeds } from "../support/qubes.ts";
+import { ask, checkouts, RTX_3090, RTX_4090, SHARED, serve } from "../support/real-qubesd.ts";
 import { createSim } from "../support/sim.ts";
 
-const SERVER = resolve(import.meta.dirname, "../../../shared/admin-api/real-qubesd");
-const { QVM_GPU_TEST_QUBESD, QVM_GPU_TEST_CORE_ADMIN = "" } = process.env;
-const checkouts = existsSync(SERVER) ? QVM_GPU_TEST_CORE_ADMIN.split(":").filter(Boolean) : [];
+const { QVM_GPU_TEST_QUBESD } = process.env;
 
-const ask = async (socket, method, qube) =>
-  (await text(connect(socket).end(`admin.vm.${method} dom0 name ${qube}\0`))).slice(2);
+/** The users' own file, unedited. The examples of these names say the same. */
+const reference = (name) => (existsSync(SHARED) ? join(SHARED, `configs/${name}.yaml`) : example(name));
+
+const card = (address, id = RTX_4090) => ({ address, id });
+const functionsOf = ({ address }) => [`${address}.0`, `${address}.1`];
+
+/** The qube has the last card of `before`, and is to get the one of `after`. A card's place in the list is its slot. */
+const CARD_CHANGES = {
+  replaced: {
+    before: [card("01:00")],
+    after: [card("01:00", RTX_3090)],
+    assigned: {
+      4.2: ["01_00.0", "01_00.1"],
+      4.3: ["00_01.0-00_00.0:0x10de:0x2204::p030000", "00_01.0-00_00.1:0x10de:0x1aef::p040300"],
+    },
+  },
+  moved: {
+    before: [card("01:00", RTX_3090), card("02:00")],
+    after: [card("05:00")],
+    assigned: {
+      4.2: ["05_00.0", "05_00.1"],
+      4.3: ["00_01.0-00_00.0:0x10de:0x2684::p030000", "00_01.0-00_00.1:0x10de:0x22ba::p040300"],
+    },
+  },
+  removed: { before: [card("01:00")], after: [] },
+};
+const ADOPTED = "debian-13-xfce";
+const SPECS = { made: { source: "debian-13-xfce", class: "standalone" }, [ADOPTED]: {} };
+
+const releaseOf = async (socket) => ((await ask(socket, "List", "dom0")).includes(" uuid=") ? "4.3" : "4.2");
+
+async function assignedTo(socket, qube) {
+  const call = (await releaseOf(socket)) === "4.3" ? "device.pci.Assigned" : "device.pci.List";
+  return [...(await ask(socket, call, qube)).matchAll(/^dom0\+(\S+)/gm)].map(([, device]) => device).sort();
+}
+
+async function expectToStart(socket, qube) {
+  await ask(socket, "Start", qube);
+  expect(await ask(socket, "CurrentState", qube)).toContain("power_state=Running");
+  await ask(socket, "Kill", qube);
+  await expect.poll(() => ask(socket, "CurrentState", qube), { timeout: 30_000 }).toContain("power_state=Halted");
+}
 
 async function expectGpuQube(socket, qube, kind, prefs) {
   expect(await ask(socket, "List", qube)).toContain(`class=${kind} state=Halted`);
@@ -44,7 +79,7 @@ async function bothConfigs(socket) {
     "fedora-42-nv": ["TemplateVM", "purple"],
     "fedora-40-nvidia": ["StandaloneVM", "yellow"],
   };
-  for (const config of [example("two-templates"), example("standalone")]) {
+  for (const config of [reference("two-templates"), reference("standalone")]) {
     expect((await succeeds(sim, ["apply"], config)).changed).toBe(true);
     expect((await succeeds(sim, ["apply"], config)).qubes.filter(({ changed, boots }) => changed || boots > 0)).toEqual(
       [],
@@ -58,15 +93,34 @@ async function bothConfigs(socket) {
   expect(await ask(socket, "List", "dom0")).not.toMatch(/-nv/);
 }
 
-async function serve(checkout, folder) {
-  const server = execa("/usr/bin/python3", [SERVER, checkout, folder], { reject: false, stderr: "ignore" });
-  const stop = () => {
-    server.kill();
-    return server;
-  };
-  onTestFinished(stop);
-  await once(server.stdout, "data");
-  return { socket: join(folder, "qubesd.sock"), stop };
+/** Applies, shuts dom0 down, changes the cards and boots it again. Both checks must then name the change. */
+async function afterCardChange(checkout, qube, { before, after }) {
+  const folder = join(createSim().folder, "qubesd");
+  const first = await serve(checkout, folder, { gpus: before });
+  const sim = createSim({ gpus: before }, ["--qubesd", first.socket]);
+  const configWith = (gpu) => ({ [qube]: { ...SPECS[qube], cuda: "runtime", devices: functionsOf(gpu) } });
+  const found = await ask(first.socket, "property.GetAll", ADOPTED);
+  await succeeds(sim, ["apply", "--yes"], configWith(before.at(-1)));
+  expect(await assignedTo(first.socket, qube)).toHaveLength(2);
+
+  await first.stop();
+  const { socket } = await serve(checkout, folder, { gpus: after });
+  const rebooted = await sim.run(["true"], { flags: ["--host", sim.write("changed.yaml", { gpus: after })] });
+  expect(rebooted.exitCode, rebooted.stderr).toBe(0);
+  for (const check of ["doctor", "health"]) {
+    const named = findingsOf(await command(sim, [check], configWith(before.at(-1))))
+      .filter(({ severity }) => severity !== "info")
+      .map(({ code }) => code);
+    expect.soft(named, check).toContainEqual(expect.stringMatching(/^(card-changed|device-missing)$/));
+  }
+
+  async function expectRollback() {
+    await succeeds(sim, ["rollback", qube, "--yes"]);
+    expect(await assignedTo(socket, qube)).toEqual([]);
+    expect(await ask(socket, "property.GetAll", qube)).toBe(found);
+    await expectToStart(socket, qube);
+  }
+  return { sim, socket, configWith, expectRollback };
 }
 
 test.skipIf(!QVM_GPU_TEST_QUBESD)("both configs, on the qubesd that QVM_GPU_TEST_QUBESD names", () =>
@@ -79,6 +133,39 @@ describe.skipIf(checkouts.length === 0).each(checkouts.length > 0 ? checkouts : 
     const workFolder = () => join(createSim().folder, "qubesd");
 
     test("both configs", async () => bothConfigs((await serve(checkout, workFolder())).socket));
+
+    test("four-gpus is refused on the usual host, and nothing is made", async () => {
+      const { socket } = await serve(checkout, workFolder());
+      const before = await ask(socket, "List", "dom0");
+      const refused = await command(createSim(undefined, ["--qubesd", socket]), ["apply"], reference("four-gpus"));
+      const said = findingsOf(refused).map(({ message }) => message);
+      expect(refused.exitCode).toBe(1);
+      for (const missing of ["03:00.0", "04:00.0", "128000"]) expect(said.join("\n")).toContain(missing);
+      expect(await ask(socket, "List", "dom0")).toBe(before);
+    });
+
+    test("four-gpus, on a host that is large enough", async () => {
+      const host = { cpus: 64, memory: 262_144, gpus: ["01:00", "02:00", "03:00", "04:00"].map((slot) => card(slot)) };
+      const { socket } = await serve(checkout, workFolder(), host);
+      const sim = createSim(host, ["--qubesd", socket]);
+      expect((await succeeds(sim, ["apply"], reference("four-gpus"))).of("grinch").summary.gpuNames).toHaveLength(4);
+      expect(await assignedTo(socket, "grinch")).toHaveLength(8);
+      expect((await succeeds(sim, ["apply"], reference("four-gpus"))).changed).toBe(false);
+    });
+
+    describe.each(Object.entries(CARD_CHANGES))("a %s card", (_, change) => {
+      test("rollback leaves a qube that starts", async () => {
+        await (await afterCardChange(checkout, ADOPTED, change)).expectRollback();
+      });
+
+      test.each(change.assigned ? Object.keys(SPECS) : [])("apply gives %s the card that is there", async (qube) => {
+        const { sim, socket, configWith, expectRollback } = await afterCardChange(checkout, qube, change);
+        await succeeds(sim, ["apply", "--yes"], configWith(change.after[0]));
+        expect(await assignedTo(socket, qube)).toEqual(change.assigned[await releaseOf(socket)]);
+        await expectToStart(socket, qube);
+        if (qube === ADOPTED) await expectRollback();
+      });
+    });
 
     test.each(["prefs: memory", "install: install linux", "reboot: restart"])(
       "qubesd restarts at '%s'",
