@@ -87,13 +87,12 @@ async function crashAndRecover(sim, scenario, crash, { before, expected }) {
   if (call && leavesUnknownBoot(scenario, before, call, crash)) await resumeAfterAsking(sim, call.qube);
   else await succeeds(sim, scenario.recovery ?? ["resume"], undefined, crash.isPowerCut ? ["--power-cut"] : []);
 
-  // What the owner was running and the power cut halted need not be started again.
-  const state = lastingState(await host.state());
+  // The owner starts again what they were running and the power cut halted.
   for (const [name, { power }] of Object.entries(before.qubes)) {
     const staysUp = power === "Running" && expected.state[name].power === "Running";
-    if (crash.isPowerCut && staysUp) state[name].power = "Running";
+    if (crash.isPowerCut && staysUp) await host.admin("vm.Start", name);
   }
-  expect(state).toEqual(expected.state);
+  expect(lastingState(await host.state())).toEqual(expected.state);
   expect(await statuses(sim)).toEqual(expected.statuses);
   await scenario.afterwards?.(sim, before);
 }
