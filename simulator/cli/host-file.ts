@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import * as z from "zod/mini";
-import { GPU_SLOTS } from "../host/pci.ts";
+import { busOf, pciDevices, SLOTS } from "../host/pci.ts";
 import { DEFAULT_HOST, DOM0_MIB, type HostSpec, STOCK_TEMPLATES } from "../host/spec.ts";
 
 /** The file is read as text alone, or YAML would make a number of 4.3 and of a version. */
@@ -26,12 +26,26 @@ function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape) {
   });
 }
 
+const id = matching(/^[0-9a-f]{4}:[0-9a-f]{4}$/, 'a vendor and a device, as in "10de:2684"');
+const slot = z.optional(number(1).check(z.lte(SLOTS.length, `must be at most ${SLOTS.length}`)));
+
 const gpu = mapping({
   address: matching(/^(?!00)[0-9a-f]{2}:[01][0-9a-f]$/, 'a bus from 01 and a slot, as in "01:00"'),
-  id: matching(/^[0-9a-f]{4}:[0-9a-f]{4}$/, 'a vendor and a device, as in "10de:2684"'),
+  id,
+  slot,
   hidden: z.optional(yesNo),
   boot_vga: z._default(yesNo, false),
   reset: z._default(yesNo, true),
+});
+
+const device = mapping({
+  address: z.pipe(
+    matching(/^[0-9a-f]{2}:[01][0-9a-f](\.[0-7])?$/, 'an address, as in "04:00.0"'),
+    z.transform((address) => (address.includes(".") ? address : `${address}.0`)),
+  ),
+  id,
+  class: matching(/^[0-9a-f]{6}$/, 'six hex digits, as in "010802"'),
+  slot,
 });
 
 const template = mapping({
@@ -58,7 +72,8 @@ const hostFile = mapping({
   revisions_to_keep: z.optional(number(0)),
   shutdown_timeout: z.optional(number(1)),
   time_scale: z.optional(number(0, /^\d{1,3}(\.\d+)?$/)),
-  gpus: z.optional(list(gpu).check(z.maxLength(GPU_SLOTS.length, `can have at most ${GPU_SLOTS.length} cards`))),
+  gpus: z.optional(list(gpu).check(z.maxLength(SLOTS.length, `can have at most ${SLOTS.length} cards`))),
+  devices: z.optional(list(device).check(z.maxLength(SLOTS.length, `can have at most ${SLOTS.length} entries`))),
   templates: z.optional(list(template)),
   qubes: z.optional(list(qube)),
 });
@@ -83,13 +98,20 @@ export function readHostFile(file: string): HostSpec {
   return spec;
 }
 
-function conflicts({ gpus, templates, qubes }: HostSpec): string[] {
+function conflicts(spec: HostSpec): string[] {
+  const { gpus, templates, qubes } = spec;
+  const devices = pciDevices(spec);
+  const links = new Set(devices.flatMap((one) => (one.bridge ? `${SLOTS.indexOf(one.bridge) + 1} ${busOf(one)}` : [])));
+  const [slots, buses] = [[...links].map((link) => link.slice(0, -3)), [...links].map((link) => link.slice(-2))];
   const repeated = (words: string[]) => words.filter((word, index) => words.indexOf(word) !== index);
   const templateNames = [...STOCK_TEMPLATES, ...templates].map((one) => one.name);
   const names = ["dom0", "sys-net", "sys-firewall", ...templateNames, ...qubes.map((one) => one.name)];
   const orphans = qubes.filter((one) => !templateNames.includes(one.template));
   return [
-    ...repeated(gpus.map(({ address }) => address.slice(0, 2))).map((bus) => `two GPUs are on the bus ${bus}`),
+    ...repeated(gpus.map(busOf)).map((bus) => `two GPUs are on the bus ${bus}`),
+    ...repeated(devices.map(({ address }) => address)).map((address) => `two devices have the address ${address}`),
+    ...repeated(slots).map((taken) => `two cards are in the slot ${taken}`),
+    ...repeated(buses).map((bus) => `the bus ${bus} is in two slots`),
     ...repeated(names).map((taken) => `the name ${taken} is taken`),
     ...orphans.map((one) => `${one.name} needs the template ${one.template}; add it under templates`),
   ];

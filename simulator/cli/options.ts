@@ -12,6 +12,7 @@ Runs COMMAND in the dom0 of a simulated Qubes OS host, with qvm-gpu on its PATH.
   --qubesd SOCKET         use that qubesd, and simulate only the guests
   --fault NAME[:QUBE]     break something; an unknown name shows the list
   --power-cut             first halt every qube uncleanly
+  --clock-offset=SECONDS  set dom0's clock that far ahead, or behind if negative
   --from QUBE             run COMMAND in that management qube, and not in dom0
   --policy FILE           the qrexec policy that decides that qube's calls
   --trace FILE            append a JSON line for every call
@@ -32,6 +33,7 @@ const OPTIONS = {
   qubesd: text,
   fault: { type: "string", multiple: true },
   "power-cut": flag,
+  "clock-offset": text,
   from: text,
   policy: text,
   trace: text,
@@ -55,12 +57,16 @@ export async function readOptions(argv: string[]) {
   check(!policy || existsSync(policy), `There is no policy file ${policy}.`);
   check(!values["kill-at"] || !values["crash-at"], "Give --kill-at or --crash-at, not both.");
   check(values.dir !== "", "--dir needs the name of a folder.");
+  const offset = values["clock-offset"];
+  check(/^[-+]?\d{1,9}$/.test(offset ?? "0"), "--clock-offset takes whole seconds, as in --clock-offset=-3600.");
+  check(!offset || !qubesd, "--clock-offset needs the simulated qubesd. Leave out --qubesd.");
   if (trace) appendFileSync(trace, "");
 
   const killAt = values["kill-at"] ?? values["crash-at"];
   const run: RunOptions = {
     faults: fault.map((word) => ({ name: word.replace(/:.*/s, ""), qube: /:(.+)/s.exec(word)?.[1] })),
     powerCut: values["power-cut"] ?? false,
+    clockOffset: offset === undefined ? undefined : Number(offset),
     spec: values.host === undefined ? undefined : (await import("./host-file.ts")).readHostFile(values.host),
     qubesd: qubesd && resolve(qubesd),
     trace: trace && resolve(trace),

@@ -2,14 +2,7 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { hasFault } from "../faults/scope.ts";
 import type { Host } from "../host/host.ts";
-import { BUILT_IN_GRAPHICS, type PciDevice, pciDevices } from "../host/pci.ts";
-
-const DOM0_DRIVERS: Record<string, string> = {
-  "020000": "pciback",
-  "030000": "nouveau",
-  "040300": "snd_hda_intel",
-  "060400": "pcieport",
-};
+import { BUILT_IN_GRAPHICS, CLASSES, type PciDevice, pciDevices } from "../host/pci.ts";
 
 /** Fills dom0's /sys/bus/pci, unless it is as it should be. */
 export function writeSysfs(host: Host, bus: string): void {
@@ -32,7 +25,7 @@ function describe(host: Host, { address, id, class: pciClass, gpu }: PciDevice) 
   const below = pciDevices(host.spec).find(({ bridge }) => bridge === address);
   const drawsScreen = gpu ? gpu.boot_vga : !host.spec.gpus.some(({ boot_vga }) => boot_vga);
   const canReset = !gpu || (gpu.reset && !hasFault(host, "pci-reset-failed"));
-  const ownDriver = address === BUILT_IN_GRAPHICS ? "i915" : DOM0_DRIVERS[pciClass];
+  const ownDriver = address === BUILT_IN_GRAPHICS ? "i915" : CLASSES[pciClass.slice(0, 4)]?.driver;
   return {
     address,
     driver: gpu?.hidden ? "pciback" : ownDriver,

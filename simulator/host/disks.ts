@@ -5,6 +5,7 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
+import { clockOffset } from "../dom0/clock.ts";
 import { createDisk, usedBytes } from "../guest/guest.ts";
 import { type Host, templateOf } from "./host.ts";
 import { type Content, GIB, type Qube, type Snapshot, type Volume } from "./qube.ts";
@@ -46,13 +47,23 @@ export function discardDisks(host: Host, qube: Qube): void {
   fs.rmSync(join(host.dir, "running", qube.name), { recursive: true, force: true });
 }
 
-/** As on LVM, what is replaced becomes a revision, named after the second of its end. A real qubesd names its own. */
+/**
+ * As on LVM, what is replaced becomes a revision, named after the second of its end. They are sorted and pruned by
+ * name, so after the clock was set back the newest is the first to go. A real qubesd names its own.
+ */
 export function replaceContent(host: Host, volume: Volume, { size, content }: Snapshot): void {
-  const last = Number.parseInt(volume.revisions.at(-1)?.name ?? "0", 10);
-  const name = host.qubesd ? "" : `${Math.max(Math.floor(Date.now() / 1000), last + 1)}-back`;
-  volume.revisions.push({ name, size: volume.size, content: volume.content });
-  volume.revisions.splice(0, volume.revisions.length - volume.revisionsToKeep);
+  const { revisions } = volume;
+  revisions.push({ name: host.qubesd ? "" : nextRevision(host, volume), size: volume.size, content: volume.content });
+  if (!host.qubesd) revisions.sort((a, b) => Number.parseInt(a.name, 10) - Number.parseInt(b.name, 10));
+  revisions.splice(0, revisions.length - volume.revisionsToKeep);
   Object.assign(volume, { size, content });
+}
+
+/** No real qube boots twice in a second, so here each commit takes one. */
+function nextRevision(host: Host, volume: Volume): string {
+  volume.committedAt = Math.max(Math.floor(Date.now() / 1000), (volume.committedAt ?? 0) + 1);
+  const name = `${volume.committedAt + clockOffset(host)}-back`;
+  return volume.revisions.some((one) => one.name === name) ? nextRevision(host, volume) : name;
 }
 
 export function usageOf(content: Content): number {

@@ -2,6 +2,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { writeClockPreload } from "../dom0/clock.ts";
 import { programsOf, writePrograms } from "../dom0/programs.ts";
 import { serveRelay } from "../dom0/relay.ts";
 import { sysrootOf } from "../dom0/sysroot.ts";
@@ -38,5 +39,5 @@ export async function openPlaces(run: Run): Promise<{ places: Places; close: () 
     for (const closeDoor of doors) closeDoor();
     rmSync(folder, { recursive: true, force: true });
   };
-  return { places: { folder, bin, env }, close };
+  return { places: { folder, bin, env, preload: writeClockPreload(host, folder) }, close };
 }

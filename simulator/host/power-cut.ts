@@ -8,6 +8,8 @@ export async function cutPower(host: Host): Promise<void> {
   const running = host.qubes.filter(({ domain }) => domain);
   await Promise.all(running.map((qube) => kill(host, qube)));
   host.deaf.clear();
+  // Xen counts its domains from 1 again.
+  host.lastXid = -1;
   if (!host.qubesd) return;
   for (const { name } of running) await askReal(host, "vm.Kill", name);
   await followAll(host);

@@ -1,4 +1,5 @@
 /** Brings the host into the state that a run's options ask for. */
+import { setClockOffset } from "../dom0/clock.ts";
 import { writeSysroot } from "../dom0/sysroot.ts";
 import { followAll } from "../external/follow.ts";
 import { watchQubesd } from "../external/watch.ts";
@@ -31,6 +32,7 @@ export async function prepare(run: Run): Promise<void> {
     if (options.spec) addNamedQubes(host);
   }
   if (options.powerCut) await cutPower(host);
+  if (options.clockOffset !== undefined) setClockOffset(host, options.clockOffset);
   host.runs.add(run);
   swapInOldCards(host, options.faults);
   writeSysroot(host);

@@ -31,7 +31,12 @@ export type Assignment = {
   options: Record<string, string>;
 };
 
-export type Volume = Snapshot & { revisionsToKeep: number; revisions: (Snapshot & { name: string })[] };
+export type Volume = Snapshot & {
+  revisionsToKeep: number;
+  revisions: (Snapshot & { name: string })[];
+  /** The second of the last commit, by this machine's clock. */
+  committedAt?: number;
+};
 export type Snapshot = { size: number; content: Content };
 
 /** Nothing, a template as it is shipped, or a folder under volumes/ that never changes again. */

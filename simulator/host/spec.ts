@@ -13,11 +13,22 @@ export type HostSpec = {
   shutdown_timeout: number;
   time_scale: number;
   gpus: GpuSpec[];
+  devices: DeviceSpec[];
   templates: TemplateSpec[];
   qubes: QubeSpec[];
 };
 
-export type GpuSpec = { address: string; id: string; hidden: boolean; boot_vga: boolean; reset: boolean };
+/** `slot` counts the root ports from 1. A card's is its place in the list, unless it is given. */
+export type GpuSpec = {
+  address: string;
+  id: string;
+  slot?: number;
+  hidden: boolean;
+  boot_vga: boolean;
+  reset: boolean;
+};
+/** One PCI function that is no GPU. */
+export type DeviceSpec = { address: string; id: string; class: string; slot?: number };
 export type TemplateSpec = { name: string; distribution: string; version: string; minimal: boolean };
 export type QubeSpec = { name: string; template: string; class: "app" | "standalone"; running: boolean };
 
@@ -39,6 +50,7 @@ export const DEFAULT_HOST: HostSpec = {
     { address: "01:00", id: "10de:2684", hidden: true, boot_vga: false, reset: true },
     { address: "02:00", id: "10de:2204", hidden: true, boot_vga: false, reset: true },
   ],
+  devices: [],
   templates: [],
   qubes: [],
 };

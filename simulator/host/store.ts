@@ -32,7 +32,7 @@ export function saveHost({ dir, spec, qubes, lastXid, qubesd }: Host): void {
 function readState(file: string): Saved {
   try {
     const { format, ...saved } = JSON.parse(readFileSync(file, "utf8"));
-    if (format === FORMAT) return saved;
+    if (format === FORMAT) return { ...saved, spec: { ...DEFAULT_HOST, ...saved.spec } };
   } catch {
     // Reported below.
   }

@@ -9,6 +9,7 @@ export type RunOptions = {
   qubesd?: string;
   faults: Fault[];
   powerCut: boolean;
+  clockOffset?: number;
   trace?: string;
   killAt?: { number: number; when: "before" | "after"; cutsPower: boolean };
   from?: { qube: string; policy: string };
@@ -16,8 +17,8 @@ export type RunOptions = {
 
 export type Fault = { name: string; qube?: string };
 
-/** Where a run finds its dom0. `folder` is the run's own, and has a short path. */
-export type Places = { folder: string; bin: string; env: Record<string, string> };
+/** Where a run finds its dom0. `folder` is the run's own, and has a short path. Node is to load `preload` first. */
+export type Places = { folder: string; bin: string; env: Record<string, string>; preload?: string };
 
 export type ToHost =
   { type: "join"; options: RunOptions } | { type: "started"; pid: number } | { type: "state" } | { type: "leave" };

@@ -19,6 +19,11 @@ export function admit(host: Host, qube: Qube): PciDevice[] {
     refuse("QubesException", "virt_mode PVH require kernel to be set");
   }
 
+  const lost = qube.assignments.find(({ port }) => !deviceIn(host.spec, port));
+  if (lost && host.spec.release === "4.2") refuse("QubesException", `PCI device dom0:${lost.port} does not exist`);
+  // 4.3 crashes on it, whatever the assignment's mode.
+  insist(!lost);
+
   const devices = new Map<string, PciDevice>();
   for (const assignment of qube.assignments.filter(({ mode }) => mode === "required")) {
     const { port, deviceId } = assignment;

@@ -1,3 +1,4 @@
+import { startTimeNow } from "../dom0/clock.ts";
 import { logConsole, writeXlInfo } from "../dom0/sysroot.ts";
 import { openDisksForBoot } from "../faults/inflict.ts";
 import { faultsOf } from "../faults/scope.ts";
@@ -43,7 +44,7 @@ function createDomain(host: Host, qube: Qube): Domain {
   qube.domain = {
     isUp: false,
     xid: host.lastXid,
-    startTime: (Date.now() / 1000).toFixed(2),
+    startTime: startTimeNow(host),
     origin: rootOf(host, qube).content,
     settings,
   };

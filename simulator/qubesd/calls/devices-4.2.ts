@@ -1,4 +1,4 @@
-import { assignmentOf, CLASS_NAMES, deviceIn, portOf } from "../../host/pci.ts";
+import { assignmentOf, CLASSES, deviceIn, portOf } from "../../host/pci.ts";
 import { propertyOf } from "../../host/properties.ts";
 import { type Call, keyValues, lines, type Methods, readKeyValues } from "../call.ts";
 import { insist, QubesError } from "../errors.ts";
@@ -8,14 +8,17 @@ export const devices42: Methods = {
   "vm.device.pci.Available": available((device, port, vendor) => {
     const [bus, slot, number] = device.address.split(/[:.]/);
     const place = `bus=${bus} device=${slot} libvirt_name=pci_0000_${bus}_${slot}_${number} function=${number}`;
-    return `${port} ${place} description=${CLASS_NAMES[device.class]}: ${vendor} ${device.product}`;
+    const kind = CLASSES[device.class.slice(0, 4)]?.name ?? "unknown";
+    return `${port} ${place} description=${kind}: ${vendor} ${device.product}`;
   }),
   "vm.device.pci.List": {
     answer(call) {
       const { assignments } = call.qube;
       const lasting = assignments.map(({ port, options }) => [port, ...keyValues(options), "persistent=yes"].join(" "));
       const passing = heldPorts(call).filter((held) => !assignments.some(({ port }) => port === held));
-      return lines([...lasting, ...passing.map((port) => `${port} persistent=no`)].map((line) => `dom0+${line}`));
+      return lines(
+        [...lasting, ...passing.map((port) => `${port} persistent=no`)].map((line) => `dom0+${line}`).sort(),
+      );
     },
   },
   "vm.device.pci.Attach": { takes: ["argument", "payload"], answer: attach },

@@ -1,4 +1,4 @@
-import { assignmentOf, deviceIdOf, deviceIn, portOf } from "../../host/pci.ts";
+import { assignmentOf, deviceIdOf, deviceIn, isVacant, portOf } from "../../host/pci.ts";
 import type { Assignment } from "../../host/qube.ts";
 import { type Call, lines, type Methods } from "../call.ts";
 import { insist, NoReply, QubesError } from "../errors.ts";
@@ -34,10 +34,12 @@ function describe(named: Named, details: Record<string, string>): string {
 
 function list(assignments: Assignment[]): string {
   return lines(
-    assignments.map(({ mode, frontend, options, ...named }) => {
-      const marked = Object.fromEntries(Object.entries(options).map(([key, value]) => [`_${key}`, value]));
-      return `dom0+${describe(named, { mode, ...(frontend && { frontend_domain: frontend }), ...marked })}`;
-    }),
+    assignments
+      .map(({ mode, frontend, options, ...named }) => {
+        const marked = Object.fromEntries(Object.entries(options).map(([key, value]) => [`_${key}`, value]));
+        return `dom0+${describe(named, { mode, ...(frontend && { frontend_domain: frontend }), ...marked })}`;
+      })
+      .sort(),
   );
 }
 
@@ -49,10 +51,13 @@ function attached(call: Call): Assignment[] {
   });
 }
 
-function deviceNamed({ argument }: Call): Named {
+function deviceNamed({ host, argument }: Call): Named {
   const [backend, port, ...id] = argument.split("+");
   insist(backend === "dom0" && port);
-  return { port, deviceId: id.join(":").replace(/^_?$/, "*") };
+  const deviceId = id.join(":").replace(/^_?$/, "*");
+  // qubesd asks libvirt for the id of what is in the port, and does not expect to hear that nothing is.
+  insist(deviceId === "*" || !isVacant(host.spec, port));
+  return { port, deviceId };
 }
 
 function assign(call: Call): undefined {

@@ -17,7 +17,7 @@ test("an empty file is the default host, and nothing needs quotes", () => {
 
 test("the manual's example can be read, and shows the defaults", () => {
   const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/simulator.md", "utf8"));
-  expect({ ...read(example), gpus: [], templates: [], qubes: [] }).toEqual({ ...DEFAULT_HOST, gpus: [] });
+  expect({ ...read(example), gpus: [], devices: [], templates: [], qubes: [] }).toEqual({ ...DEFAULT_HOST, gpus: [] });
 });
 
 test.for([
@@ -28,6 +28,13 @@ test.for([
     "gpus: [{ address: '01:00', id: '10de:2684' }, { address: '01:00', id: '10de:2204' }]",
     "two GPUs are on the bus 01",
   ],
+  [
+    "gpus: [{ address: 01:00, id: 10de:2684, slot: 2 }, { address: 02:00, id: 10de:2204 }]",
+    "two cards are in the slot 2",
+  ],
+  ["gpus: [{ address: 01:00, id: 10de:2684, slot: 26 }]", "gpus[0].slot must be at most 25"],
+  ["devices: [{ address: 01:00, id: 144d:a80a, class: 010802 }]", "two devices have the address 01:00.0"],
+  ["devices: [{ address: 04:00, id: 144d:a80a, class: nvme }]", "devices[0].class must be six hex digits"],
   ["qubes: [{ name: work, template: arch }]", "work needs the template arch"],
   ["cpus: [", "cannot be used"],
 ])("refuses %s", ([text, problem]) => {
