@@ -8,6 +8,7 @@
  */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { hostPath } from "../../../simulator/guest/guest.ts";
 import { folderOf, foldersOf, rootOf } from "../../../simulator/host/disks.ts";
 import { findQube } from "../../../simulator/host/host.ts";
@@ -15,8 +16,10 @@ import { deviceIdOf, deviceIn, portOf } from "../../../simulator/host/pci.ts";
 import { propertyOf } from "../../../simulator/host/properties.ts";
 import { loadHost } from "../../../simulator/host/store.ts";
 
+const POLL_MS = 5;
+
 export async function ownerOf(sim) {
-  const { admin } = await sim.hold();
+  const { admin, leave } = await sim.hold();
   /** The simulator's own record, which is far quicker to read than `sim.state()`. */
   const host = () => loadHost(sim.dir);
   const qube = (name) => findQube(host(), name);
@@ -34,6 +37,13 @@ export async function ownerOf(sim) {
   async function stop(name) {
     const { domain } = qube(name);
     if (domain) await admin(domain.hasGuest ? "vm.Shutdown+wait" : "vm.Kill", name);
+  }
+
+  /** Waits out a shutdown that someone else has asked for, until the volumes are committed. */
+  async function halted(name) {
+    while (existsSync(foldersOf(host(), qube(name)).private)) await setTimeout(POLL_MS);
+    // The host commits and saves in one go, and answers only afterwards.
+    await admin("vm.CurrentState", name);
   }
 
   async function remove(name) {
@@ -57,6 +67,8 @@ export async function ownerOf(sim) {
 
   return {
     admin,
+    leave,
+    halted,
     host,
     qube,
     devices,

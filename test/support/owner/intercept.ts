@@ -7,7 +7,8 @@
  *
  * `before` and `after` get each call, and the running command. In `after`, the call has been answered and the command
  * has not heard that yet. A call's `text` is "vm.property.Set+memory lab 4000", or "guest.run+install lab" for a request
- * to the agent; `after` gets that at the agent's first word on it. Calls take turns, so none slips past a hook at work.
+ * to the agent; `after` gets that at the agent's first word on it. Only `before` gets "guest.shell lab".
+ * Calls take turns, so none slips past a hook at work.
  */
 import { connect } from "node:net";
 import { dirname, join } from "node:path";
@@ -144,6 +145,7 @@ async function passGuestCall(socket, path, inTurn, tell) {
       const argv = JSON.parse(bytes.toString());
       qube = argv[argv.indexOf("-d") + 1];
       isToAgent = / gpu\.\w+/.test(argv.at(-1));
+      if (!isToAgent) await inTurn(() => tell("before", callOf("guest.shell", "", qube, "", true)));
     }
     const [, verb, name] = (isToAgent && /"verb":"(\w+)".*?"name":"([\w-]+)"/.exec(bytes.toString())) || [];
     if (!verb) await sendBytes(upstream, channel, bytes);

@@ -1,0 +1,58 @@
+/** What befalls a command in the middle of its run. */
+import { moveOn } from "./moves.ts";
+
+export const CLOCK_OFFSETS = [-86_400, -3600, 3600, 86_400];
+
+/** The Nth changing call that matches, for an N up to `most`. Short commands make few calls, so most are early. */
+const MOMENTS = [
+  { weight: 4, pattern: /./, most: 2 },
+  { weight: 3, pattern: /./, most: 6 },
+  { weight: 2, pattern: /./, most: 24 },
+  { weight: 2, pattern: /^vm.Start/, most: 2 },
+  { weight: 2, pattern: /^vm.Shutdown/, most: 2 },
+  { weight: 1, pattern: /^vm.device/, most: 3 },
+  { weight: 1, pattern: /^vm.volume/, most: 2 },
+  { weight: 2, pattern: /^guest/, most: 3 },
+];
+
+const KINDS = [
+  { weight: 3, strike: (game, _, command) => kill(game, command, "kills the command") },
+  { weight: 2, strike: cutPower },
+  { weight: 1, strike: (game, _, command) => kill(game, command, "presses Ctrl-C", "SIGINT") },
+  { weight: 1, strike: jumpClock },
+  { weight: 6, needsQube: true, strike: (game, dice, _, call) => moveOn(game, dice, call.qube) },
+];
+
+/** Gives a function that hears each changing call, "before" and "after" it, and strikes at one of them. */
+export function mishap(game, dice) {
+  const { pattern, most } = dice.weighted(MOMENTS);
+  const { strike, needsQube } = dice.weighted(KINDS);
+  const side = needsQube ? "after" : dice.pick(["before", "after"]);
+  let [callsLeft, hasStruck] = [dice.between(1, most), false];
+  return async (when, call, command) => {
+    if (when !== side || hasStruck) return;
+    if (pattern.test(call.text)) callsLeft--;
+    // A call names its qube, so nothing is safe between a look and the next call, nor between a start and its look.
+    const isFair = call.method !== "vm.Start" && game.model.qubes[call.qube]?.isUsable;
+    if (callsLeft > 0 || (needsQube && !isFair)) return;
+    hasStruck = true;
+    const say = (words) => game.say(`    ${when} "${call.text}", ${words}`);
+    await strike({ ...game, say }, dice, command, call);
+  };
+}
+
+export function jumpClock({ owner, say }, dice) {
+  const offset = dice.pick(CLOCK_OFFSETS);
+  say(`sets the clock to ${offset} s from the true time`);
+  return owner.setClock(offset);
+}
+
+function kill({ say }, command, words, signal?) {
+  say(words);
+  command.kill(signal);
+}
+
+function cutPower(game, _, command) {
+  kill(game, command, "loses power");
+  return game.owner.cutPower();
+}
