@@ -9,10 +9,14 @@ import { asOwner, Breach, hasDevice, known } from "./model.ts";
 import { BYSTANDER, moveOn, toggleBystander } from "./moves.ts";
 import { enterWorld, newGame, WORLDS } from "./worlds.ts";
 
-/** Rejects with the seed, the broken promise and the history in words. */
+/** Each history dwells on two of these, since a fault takes several moves of one kind. */
+const TOPICS = ["boots", "roots", "cards", "names", "settings"];
+
+/** Gives the history in words, or rejects with the seed, the broken promise and that history. */
 export async function playHistory(seed, onTestFinished) {
   const dice = diceFor(seed);
   const [world, release, isApplied] = [dice.weighted(WORLDS), dice.pick(["4.2", "4.3"]), dice.chance(0.7)];
+  const topics = [dice.pick(TOPICS), dice.pick(TOPICS)];
   const game = newGame();
   onTestFinished(game.sim.remove);
   game.say(`has Qubes ${release} and a config for ${world.name}`);
@@ -20,9 +24,10 @@ export async function playHistory(seed, onTestFinished) {
     await enterWorld(game, world, release, isApplied);
     let last = isApplied ? "set up" : "nothing";
     for (let move = 0, count = dice.between(6, 10); move < count; move++) {
-      last = await takeTurn(game, diceFor(seed, move), last);
+      last = await takeTurn(game, diceFor([seed, move], topics), last);
     }
     await checkEnding(game);
+    return game.model.story.join("\n");
   } catch (error) {
     const heading = `Seed ${seed}, ${error instanceof Breach ? error.kind : "the test itself failed"}: ${error.message}`;
     const replay = `Replay it with: OWNER_SEED=${seed} OWNER_COUNT=1 npx vitest run --project slow test/slow/owner.test.ts`;
@@ -39,7 +44,7 @@ const COMMAND_CHANCES = {
   nothing: 0.6,
   "set up": 0.15,
   done: 0.15,
-  "cut off": 0.2,
+  "cut off": 0.1,
   move: 0.5,
   "move after a cut": 0.65,
 };
@@ -50,8 +55,9 @@ async function takeTurn(game, dice, last) {
     await dice.weighted(BETWEEN_COMMANDS.filter(({ fits }) => fits?.(game) ?? true)).make(game, dice);
     return wasCutOff ? "move after a cut" : "move";
   }
-  const mishaps = Array.from({ length: dice.pick([0, 1, 1, 1, 2]) }, () => mishap(game, dice));
-  const { exitCode } = await runCommand(game, chooseCommand(game, dice, wasCutOff), mishaps);
+  const words = chooseCommand(game, dice, wasCutOff);
+  const mishaps = Array.from({ length: dice.pick([0, 1, 1, 1, 2]) }, () => mishap(game, dice, words[0]));
+  const { exitCode } = await runCommand(game, words, mishaps);
   return exitCode >= 130 ? "cut off" : "done";
 }
 
@@ -68,15 +74,17 @@ const BETWEEN_COMMANDS = [
     make: (game, dice) => moveOn(game, dice, dice.pick(usable(game))),
   },
   {
-    weight: 7,
+    weight: 5,
+    about: "settings",
     make: (game, dice) =>
       editConfig(game, dice.pick(Object.keys(game.model.config)), dice.pick(CONFIG_EDITS)(dice, game.model)),
   },
-  { weight: 2, make: toggleBystander },
+  { weight: 2, about: "cards", make: toggleBystander },
   { weight: 2, make: jumpClock },
   { weight: 1, make: (game) => game.say("loses power") && asOwner(game, game.owner.cutPower) },
   {
-    weight: 4,
+    weight: 3,
+    about: "cards",
     fits: hasAllDevices,
     async make(game, dice) {
       await asOwner(game, () => changeHardware(game, dice.pick(HARDWARE_CHANGES)));
@@ -93,12 +101,15 @@ function chooseCommand({ model }, dice, wasCutOff) {
   // To name a qube that is not ours in `switch` or `health --start` is to ask for its start.
   const isOurs = record !== undefined && record.origin !== "foreign";
   return dice.weighted([
-    { weight: isKnown ? 6 : 30, words: ["apply", ...(dice.chance(0.4) ? [name] : []), ...yes(0.55)] },
-    { weight: wasCutOff ? 12 : 1, words: ["resume", ...yes(0.3)] },
-    { weight: wasCutOff ? 6 : 0, words: ["daemon"] },
-    { weight: 2, words: ["health", "--start", ...(isOurs ? [name] : [])] },
+    {
+      weight: isKnown ? 10 : 50,
+      words: ["apply", ...(dice.chance(0.4) ? [name] : []), ...(dice.chance(0.4) ? ["--verify"] : []), ...yes(0.55)],
+    },
+    { weight: wasCutOff ? 20 : 1, words: ["resume", ...yes(0.3)] },
+    { weight: wasCutOff ? 10 : 0, words: ["daemon"] },
+    { weight: 1, about: "boots", words: ["health", "--start", ...(isOurs ? [name] : [])] },
     { weight: isOurs ? 2 : 0, words: ["switch", name, ...yes(0.6)] },
-    { weight: 4, words: ["rollback", name, ...yes(0.85)] },
-    { weight: 1, words: ["remove", name, ...yes(0.8)] },
+    { weight: 3, about: "roots", words: ["rollback", name, ...yes(0.85)] },
+    { weight: 1, about: "names", words: ["remove", name, ...yes(0.8)] },
   ]).words;
 }

@@ -3,16 +3,16 @@ import { moveOn } from "./moves.ts";
 
 export const CLOCK_OFFSETS = [-86_400, -3600, 3600, 86_400];
 
-/** The Nth changing call that matches, for an N up to `most`. Short commands make few calls, so most are early. */
+/** The Nth changing call that matches, for an N up to `most`, in the commands that make such calls. */
 const MOMENTS = [
-  { weight: 4, pattern: /./, most: 2 },
-  { weight: 3, pattern: /./, most: 6 },
-  { weight: 2, pattern: /./, most: 24 },
-  { weight: 2, pattern: /^vm.Start/, most: 2 },
-  { weight: 2, pattern: /^vm.Shutdown/, most: 2 },
-  { weight: 1, pattern: /^vm.device/, most: 3 },
-  { weight: 1, pattern: /^vm.volume/, most: 2 },
-  { weight: 2, pattern: /^guest/, most: 3 },
+  { weight: 3, pattern: /./, most: 2, verbs: /./ },
+  { weight: 3, pattern: /./, most: 8, verbs: /apply|resume|daemon|rollback/ },
+  { weight: 1, pattern: /./, most: 24, verbs: /apply/ },
+  { weight: 2, pattern: /^vm.Start/, most: 1, verbs: /apply|resume|daemon|health|switch/ },
+  { weight: 2, pattern: /^vm.Shutdown/, most: 1, verbs: /apply|resume|daemon|health/ },
+  { weight: 1, pattern: /^vm.device/, most: 3, verbs: /apply|rollback/ },
+  { weight: 1, pattern: /^vm.volume/, most: 2, verbs: /apply|rollback/ },
+  { weight: 1, pattern: /^guest/, most: 3, verbs: /apply|resume/ },
 ];
 
 const KINDS = [
@@ -24,8 +24,8 @@ const KINDS = [
 ];
 
 /** Gives a function that hears each changing call, "before" and "after" it, and strikes at one of them. */
-export function mishap(game, dice) {
-  const { pattern, most } = dice.weighted(MOMENTS);
+export function mishap(game, dice, verb) {
+  const { pattern, most } = dice.weighted(MOMENTS.filter(({ verbs }) => verbs.test(verb)));
   const { strike, needsQube } = dice.weighted(KINDS);
   const side = needsQube ? "after" : dice.pick(["before", "after"]);
   let [callsLeft, hasStruck] = [dice.between(1, most), false];

@@ -16,15 +16,15 @@ const PREFS = {
 const FEATURES = { "menu-items": ["thunar.desktop", "mousepad.desktop"], "service.cups": ["1", ""] };
 
 const MOVES = [
-  { weight: 3, fits: ({ qube }) => !qube.domain, make: start },
+  { weight: 3, fits: ({ qube }) => !qube.domain, make: start, about: "boots" },
   { weight: 2, fits: ({ qube }) => qube.domain, make: stop },
-  { weight: 4, fits: () => true, make: work },
-  { weight: 3, fits: () => true, make: setPref },
-  { weight: 1, fits: () => true, make: setFeature },
-  { weight: 1, fits: ({ qube }) => qube.class !== "AppVM", make: keepRevisions },
-  { weight: 2, fits: canGiveUsb, make: giveUsb },
-  { weight: 1, fits: ({ qube }) => !qube.domain && qube.assignments.length > 0, make: takeDevices },
-  { weight: 1, fits: () => true, make: makeNamesake },
+  { weight: 4, fits: () => true, make: work, about: "roots" },
+  { weight: 3, fits: () => true, make: setPref, about: "settings" },
+  { weight: 1, fits: () => true, make: setFeature, about: "settings" },
+  { weight: 1, fits: ({ qube }) => qube.class !== "AppVM", make: keepRevisions, about: "roots" },
+  { weight: 2, fits: canGiveUsb, make: giveUsb, about: "cards" },
+  { weight: 1, fits: ({ qube }) => !qube.domain && qube.assignments.length > 0, make: takeDevices, about: "cards" },
+  { weight: 1, fits: () => true, make: makeNamesake, about: "names" },
 ];
 
 export async function moveOn(game, dice, name) {

@@ -81,7 +81,7 @@ async function furnish(game, { config, hasCard }, release) {
   if (!config.lab) return;
   await asOwner(game, async () => {
     await owner.pref("lab", "vcpus", 3);
-    await work({ ...game, dice: diceFor(), name: "lab", record: model.qubes.lab });
+    await work({ ...game, dice: diceFor("furnish"), name: "lab", record: model.qubes.lab });
     await owner.stop("lab");
     for (const address of hasCard ? GPU : []) await owner.give("lab", address, { permissive: "True" });
   });
