@@ -52,6 +52,7 @@ export async function runCommand(game, words, mishaps = []) {
 /** `apply` adopts whichever qube has the name of an entry without a source. */
 function beginApply(game, { names }) {
   const { config } = game.model;
+  game.model.hasApplied = true;
   const covered = names.length > 0 ? names.flatMap((name) => [name, config[name].source]) : Object.keys(config);
   for (const [name, record] of known(game).filter(([one]) => covered.includes(one) && config[one])) {
     if (!config[name].source) record.origin = "adopted";

@@ -1,7 +1,7 @@
 /** What befalls a command in the middle of its run. */
 import { moveOn } from "./moves.ts";
 
-export const CLOCK_OFFSETS = [-86_400, -3600, 3600, 86_400];
+const CLOCK_OFFSETS = [-86_400, -3600, 3600, 86_400];
 
 /** The Nth changing call that matches, for an N up to `most`, in the commands that make such calls. */
 const MOMENTS = [
@@ -15,18 +15,23 @@ const MOMENTS = [
   { weight: 1, pattern: /^guest/, most: 3, verbs: /apply|resume/ },
 ];
 
-const KINDS = [
+const CUTS = [
   { weight: 3, strike: (game, _, command) => kill(game, command, "kills the command") },
   { weight: 2, strike: cutPower },
   { weight: 1, strike: (game, _, command) => kill(game, command, "presses Ctrl-C", "SIGINT") },
-  { weight: 1, strike: jumpClock },
-  { weight: 6, needsQube: true, strike: (game, dice, _, call) => moveOn(game, dice, call.qube) },
 ];
 
+const MEDDLINGS = [
+  { weight: 1, strike: jumpClock },
+  { weight: 7, needsQube: true, strike: (game, dice, _, call) => moveOn(game, dice, call.qube) },
+];
+
+export const cut = (game, dice, verb) => mishap(game, dice, verb, dice.weighted(CUTS));
+export const meddling = (game, dice, verb) => mishap(game, dice, verb, dice.weighted(MEDDLINGS));
+
 /** Gives a function that hears each changing call, "before" and "after" it, and strikes at one of them. */
-export function mishap(game, dice, verb) {
+function mishap(game, dice, verb, { strike, needsQube }) {
   const { pattern, most } = dice.weighted(MOMENTS.filter(({ verbs }) => verbs.test(verb)));
-  const { strike, needsQube } = dice.weighted(KINDS);
   const side = needsQube ? "after" : dice.pick(["before", "after"]);
   let [callsLeft, hasStruck] = [dice.between(1, most), false];
   return async (when, call, command) => {

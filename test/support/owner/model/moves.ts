@@ -28,9 +28,15 @@ const MOVES = [
 ];
 
 export async function moveOn(game, dice, name) {
+  if (!game.model.qubes[name]) return;
   const scene = { ...game, dice, name, record: game.model.qubes[name], qube: game.owner.qube(name) };
   const fitting = scene.record.isUsable ? MOVES.filter(({ fits }) => fits(scene)) : [{ weight: 1, make: makeNamesake }];
   await asOwner(game, () => dice.weighted(fitting).make(scene));
+}
+
+export async function workIn(game, dice, name) {
+  const record = game.model.qubes[name];
+  if (record?.isUsable) await asOwner(game, () => work({ ...game, dice, name, record }));
 }
 
 /** A qube of the owner's that no config names takes the first card, or lets go of it. */
@@ -58,7 +64,7 @@ function stop({ owner, say, name }) {
   return owner.stop(name);
 }
 
-export async function work(scene) {
+async function work(scene) {
   const { owner, model, dice, say, name, record } = scene;
   const wasHalted = !owner.qube(name).domain;
   if (wasHalted && !(await start(scene))) return;
@@ -69,7 +75,7 @@ export async function work(scene) {
     owner.write(name, `${folder}/${file}`, file);
     record.files.push({ uuid, path: `${folder}/${file}`, text: file, isOnRoot: folder === "/etc", mayBeLost: false });
   }
-  if (wasHalted && dice.chance(0.5)) await stop(scene);
+  if (wasHalted && dice.chance(0.4)) await stop(scene);
 }
 
 async function setPref({ owner, dice, say, name, qube }) {

@@ -10,7 +10,7 @@ import { runCommand } from "./command.ts";
 import { diceFor } from "./dice.ts";
 import { firstHardware } from "./hardware.ts";
 import { asOwner, insist, newRecord } from "./model.ts";
-import { BYSTANDER, work } from "./moves.ts";
+import { BYSTANDER, workIn } from "./moves.ts";
 
 const SOURCE = "debian-13-xfce";
 const lab = { vcpus: 4, devices: GPU };
@@ -56,6 +56,7 @@ export function newGame() {
     hardware: firstHardware(),
     hardwareChanges: 0,
     fileCount: 0,
+    hasApplied: false,
   };
   /** Gives the line's number. */
   const say = (words) => model.story.push(words) - 1;
@@ -79,9 +80,9 @@ async function furnish(game, { config, hasCard }, release) {
   Object.assign(model, { config: structuredClone(config), onceNamed: structuredClone(config) });
   for (const { name } of qubes) model.qubes[name] = newRecord("foreign", owner.qube(name));
   if (!config.lab) return;
+  await workIn(game, diceFor("furnish"), "lab");
   await asOwner(game, async () => {
     await owner.pref("lab", "vcpus", 3);
-    await work({ ...game, dice: diceFor("furnish"), name: "lab", record: model.qubes.lab });
     await owner.stop("lab");
     for (const address of hasCard ? GPU : []) await owner.give("lab", address, { permissive: "True" });
   });
