@@ -60,6 +60,11 @@ export const goals = {
   command: commandGoal,
   /** Of the user's files and packages that the agent once put in, only these are left. */
   tidy: z.strictObject({ files: listOf(absolutePath, 500), packages: listOf(packageName, 2000) }),
+  /**
+   * Of the files that steps once wrote on the private volume, only these are left; the others are as they were before.
+   * It works in an app qube too. List the files of all steps, since a link may lead any path there.
+   */
+  privateFiles: z.strictObject({ files: listOf(absolutePath, 500) }),
 };
 
 /** A task is done whenever it is asked for. */

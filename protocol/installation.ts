@@ -12,3 +12,13 @@ export type AgentFile = keyof typeof AGENT_FILES;
 
 /** A line of "SHA256  NAME" for each of those files. dom0 writes it last. */
 export const AGENT_STAMP = `${AGENT_DIR}/installed`;
+
+/** Whether a path is on the private volume: each qube has its own, keeps it at shutdown, and no rollback reverts it. */
+export function isOnPrivateVolume(path: string): boolean {
+  return /^\/(home|rw|usr\/local)\//.test(path);
+}
+
+/** Whether a folder is one that the qube's user can change, even where it does not exist yet. */
+export function isUsersFolder(folder: string): boolean {
+  return /^\/(home|rw\/home|tmp|var\/tmp|dev\/shm|run\/user)(\/|$)/.test(folder);
+}
