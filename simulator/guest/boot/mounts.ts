@@ -8,12 +8,12 @@ import type { System } from "../system.ts";
 const IN_MEMORY = ["/proc", "/sys", "/run", "/dev", "/tmp"];
 const MOUNTED = "/run/.mounted";
 
-/** The private volume's folders, and where they are mounted. */
-const PRIVATE = { home: "/home", usrlocal: "/usr/local", config: "/rw/config" };
+/** The private volume's folders, and where they are mounted. "rw" holds all of /rw that has no folder of its own. */
+const PRIVATE = { rw: "/rw", home: "/home", usrlocal: "/usr/local", config: "/rw/config" };
 
 export function mountAll(machine: Machine, disk: Disk): void {
   clearMemory(disk);
-  for (const folder of ["home/user", "usrlocal/bin", "config"])
+  for (const folder of ["rw", "home/user", "usrlocal/bin", "config"])
     mkdirSync(join(machine.private, folder), { recursive: true });
   const mounts = Object.entries(PRIVATE);
   // Qubes makes no bind-dirs where the root itself lasts.
@@ -41,7 +41,7 @@ export function unmountAll(machine: Machine, disk: Disk): void {
 /** Where a guest's file lies on this machine, whether the guest runs or not. */
 export function hostPath(volumes: Pick<Machine, "root" | "private">, path: string): string {
   const clean = join("/", path);
-  const mount = Object.entries(PRIVATE).find(([, target]) => `${clean}/`.startsWith(`${target}/`));
+  const mount = Object.entries(PRIVATE).findLast(([, target]) => `${clean}/`.startsWith(`${target}/`));
   if (!mount || existsSync(join(volumes.root, MOUNTED))) return join(volumes.root, clean);
   return join(volumes.private, mount[0], clean.slice(mount[1].length));
 }
