@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { GoalArgs } from "../../protocol/actions.ts";
 import { type Place, readState } from "../ledger/file-state.ts";
-import type { FileState } from "../ledger/ledger.ts";
-import { putFile } from "../ledger/put-files.ts";
+import type { FileEntry, FileState } from "../ledger/format.ts";
+import { readLedger } from "../ledger/ledger.ts";
+import { isPrivateEntry } from "../ledger/private-ledger.ts";
+import { putFile, restoreFiles } from "../ledger/put-files.ts";
 import { rootsOwnPath } from "../ledger/safe-path.ts";
 import { Failure } from "../server/failure.ts";
 import { findAccount, hasGroup } from "../system/accounts.ts";
@@ -24,6 +26,15 @@ export const file: Goal<File> = {
     await putFile(fileReason(wanted.path), placeOf(wanted), state);
   },
 };
+
+export const privateFiles: Goal<GoalArgs<"privateFiles">> = {
+  holds: ({ files }) => !readLedger().files.some(isDroppedFrom(files)),
+  make: ({ files }) => restoreFiles(isDroppedFrom(files)),
+};
+
+function isDroppedFrom(kept: string[]): (entry: FileEntry) => boolean {
+  return (entry) => isPrivateEntry(entry) && !kept.map(fileReason).includes(entry.reason);
+}
 
 function placeOf({ path, owner }: File): Place {
   const resolved = rootsOwnPath(path);

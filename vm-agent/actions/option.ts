@@ -13,5 +13,5 @@ export function option(name: string, whenOn: Goal<void>, undo = () => takeOut(na
 
 export async function takeOut(reason: string): Promise<void> {
   await releasePackages([reason]);
-  await restoreFiles([reason]);
+  await restoreFiles((entry) => entry.reason === reason);
 }

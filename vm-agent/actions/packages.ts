@@ -21,7 +21,7 @@ export const tidy: Goal<GoalArgs<"tidy">> = {
 
   async make(kept) {
     const dropped = droppedReasons(kept);
-    await restoreFiles(dropped);
+    await restoreFiles(({ reason }) => dropped.includes(reason));
     const names = kept.packages.map((name) => name.split(/[:=]/)[0] ?? name);
     await releasePackages(dropped, names);
   },

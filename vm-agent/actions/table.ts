@@ -6,7 +6,7 @@ import { command } from "./command.ts";
 import { containers } from "./containers.ts";
 import { desktop } from "./desktop.ts";
 import { driver, loadDriver, reinstallFirmware } from "./driver.ts";
-import { file } from "./file.ts";
+import { file, privateFiles } from "./file.ts";
 import type { Goal } from "./goal.ts";
 import { module } from "./module.ts";
 import { nouveauBlacklist } from "./nouveau.ts";
@@ -35,6 +35,7 @@ export const GOALS: { [Name in GoalName]: Goal<GoalArgs<Name>> } = {
   packages,
   command,
   tidy,
+  privateFiles,
 };
 
 export const TASKS: Record<TaskName, () => Promise<void>> = {

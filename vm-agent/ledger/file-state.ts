@@ -4,7 +4,7 @@ import { Failure } from "../server/failure.ts";
 import { runAs } from "../system/accounts.ts";
 import { exists, readBytes, removeFile, replaceFile, setMode, statusOf } from "../system/files.ts";
 import { hasTool, outputOf, runTool, succeeded } from "../system/tools.ts";
-import type { FileState } from "./ledger.ts";
+import type { FileState } from "./format.ts";
 
 /** With no actor, the path must be one that only root can change. */
 export type Place = { path: string; actor: string | null };

@@ -1,14 +1,21 @@
 import { createHash } from "node:crypto";
 import { dirname } from "node:path";
+import { syncToDisk } from "../jobs/perform.ts";
 import { Failure } from "../server/failure.ts";
 import { findAccount } from "../system/accounts.ts";
 import { exists, readText, removeFolderIfEmpty, statusOf } from "../system/files.ts";
 import { type Place, readState, writeState } from "./file-state.ts";
-import { type FileState, readLedger, updateLedger } from "./ledger.ts";
+import type { FileEntry, FileState } from "./format.ts";
+import { readLedger, updateLedger } from "./ledger.ts";
+import { isPrivateEntry, isPrivateLedgerSafe, PRIVATE_LEDGER } from "./private-ledger.ts";
 import { rootsOwnPath } from "./safe-path.ts";
 
 /** Writes a file, after the ledger has what was there before we first did. */
 export async function putFile(reason: string, place: Place, state: FileState): Promise<void> {
+  if (isPrivateEntry({ ...place, reason }) && !isPrivateLedgerSafe()) {
+    const detail = `${place.path} was not written: its original belongs in ${PRIVATE_LEDGER}, which is not root's alone.`;
+    throw new Failure("unsafe-path", detail);
+  }
   const known = readLedger().files.find(({ path }) => path === place.path);
   const current = await readState(place);
   // What the user has written since is what must come back.
@@ -37,11 +44,12 @@ export function hasTexts(texts: Record<string, string>): boolean {
 }
 
 /** Puts back what was there, newest first. A file that the user has changed since stays as it is. */
-export async function restoreFiles(reasons: string[]): Promise<void> {
-  for (const entry of readLedger().files.toReversed()) {
-    if (!reasons.includes(entry.reason)) continue;
+export async function restoreFiles(isDropped: (entry: FileEntry) => boolean): Promise<void> {
+  for (const entry of readLedger().files.filter(isDropped).reverse()) {
     const current = isReachable(entry) && statusOf(entry.path)?.isFile() ? await readState(entry) : null;
     if (current && entry.written.includes(hashOf(current.base64))) await writeState(entry, entry.original);
+    // The entry is the only other copy, and "install" leaves its work in the cache.
+    if (entry.actor && entry.original) await syncToDisk();
     updateLedger(({ files, folders }) => ({
       files: files.filter(({ path }) => path !== entry.path),
       folders: withoutEmpty(folders, entry.path),

@@ -1,8 +1,7 @@
 import { dirname, join } from "node:path";
+import { isUsersFolder } from "../../protocol/installation.ts";
 import { readLink, statusOf } from "../system/files.ts";
 
-/** These are the user's even where they do not exist yet. */
-const USERS_PLACES = /^\/(home|rw\/home|tmp|var\/tmp|dev\/shm|run\/user)(\/|$)/;
 const MOST_LINKS = 40;
 
 /**
@@ -26,7 +25,7 @@ export function rootsOwnPath(path: string): string | undefined {
 }
 
 function isRootsOwnFolder(folder: string): boolean {
-  if (USERS_PLACES.test(folder)) return false;
+  if (isUsersFolder(folder)) return false;
   const status = statusOf(folder);
   if (!status) return true;
   const othersMayWrite = status.mode & (status.gid === process.getgid?.() ? 0o002 : 0o022);

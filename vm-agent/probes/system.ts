@@ -2,6 +2,7 @@ import type { ProbeResult } from "../../protocol/probes.ts";
 import { exists } from "../system/files.ts";
 import { hasHeaders, isOnOwnKernel, nextKernel, runningKernel } from "../system/kernels.ts";
 import { osRelease } from "../system/os-release.ts";
+import { keepsRoot } from "../system/persistence.ts";
 import { outputOf } from "../system/tools.ts";
 
 export const NVIDIA_XORG_CONF = "/usr/share/X11/xorg.conf.d/nvidia.conf";
@@ -13,7 +14,7 @@ export async function system(): Promise<ProbeResult<"system">> {
   return {
     distribution,
     release,
-    keepsRoot: exists("/run/qubes/persistent-full"),
+    keepsRoot: keepsRoot(),
     runningKernel: runningKernel(),
     onOwnKernel: isOnOwnKernel(),
     nextKernel: next ?? null,
