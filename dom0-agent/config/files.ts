@@ -1,14 +1,22 @@
 /** Reads the files that a user names: a config, a pillar, the source of a step. */
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, constants, type OpenMode, openSync, readSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import { getSystemErrorMap } from "node:util";
 import { failure } from "../causes/finding.ts";
 import { errorCode } from "../system-error.ts";
 
 export const MAX_TEXT_BYTES = 256 * 1024;
 
+/** What the user's shell hands over, as for `<(…)` or a pipeline, and the empty file. */
+const ALWAYS_MEANT = /^\/(dev\/(stdin|null)|(dev|proc\/self)\/fd\/\d+)$/;
+const WRITER_WAIT_MS = 1000;
+const POLL_MS = 10;
+
+type Unread = { why: string; isAbsent: boolean };
+
 /** The text, however it was saved, with plain newlines. A byte that is not UTF-8 becomes U+FFFD. */
 export function readText(path: string): string {
-  const bytes = readBytes(path, MAX_TEXT_BYTES);
+  const bytes = readBytes(path, MAX_TEXT_BYTES, { mayBeNamedPipe: true });
   if (Buffer.isBuffer(bytes)) return decode(bytes).replace(/\r+\n?/g, "\n");
   const message = `Cannot read ${path}: ${bytes.why}.`;
   throw bytes.isAbsent
@@ -19,23 +27,50 @@ export function readText(path: string): string {
       });
 }
 
-/** Stops at the limit, so a device or a pipe without end is refused as quickly as a large file. */
-export function readBytes(path: string, maxBytes: number): Buffer | { why: string; isAbsent: boolean } {
-  const buffer = Buffer.allocUnsafe(maxBytes + 1);
-  let length = 0;
-  let file: number | undefined;
+/** Stops at the limit, so a pipe without end is refused as quickly as a large file. */
+export function readBytes(path: string, maxBytes: number, { mayBeNamedPipe = false } = {}): Buffer | Unread {
+  const refused = (why: string) => ({ why, isAbsent: false });
   try {
-    file = openSync(path, "r");
-    for (let count = -1; count !== 0 && length <= maxBytes; length += count) {
-      count = readSync(file, buffer, length, buffer.length - length, null);
-    }
+    const status = ALWAYS_MEANT.test(resolve(path)) ? undefined : statSync(path);
+    if (status?.isCharacterDevice() || status?.isBlockDevice()) return refused("it is a device, not a file");
+    if (status?.isFIFO() && !mayBeNamedPipe) return refused("it is a named pipe, not a file");
+    const bytes = status?.isFIFO() ? readNamedPipe(path, maxBytes + 1) : readUpTo(path, "r", maxBytes + 1, readSome);
+    if (status?.isFIFO() && bytes.length === 0) return refused("it is a named pipe that nothing writes to");
+    return bytes.length > maxBytes ? refused(`it is larger than the limit of ${maxBytes / 1024} KiB`) : bytes;
   } catch (error) {
     return { why: systemReason(error), isAbsent: errorCode(error) === "ENOENT" };
-  } finally {
-    if (file !== undefined) closeSync(file);
   }
-  if (length > maxBytes) return { why: `it is larger than the limit of ${maxBytes / 1024} KiB`, isAbsent: false };
-  return buffer.subarray(0, length);
+}
+
+/** A plain open would wait for a writer for ever. Without one, this read finds the end, and with a slow one, EAGAIN. */
+function readNamedPipe(path: string, mostBytes: number): Buffer {
+  const giveUpAt = performance.now() + WRITER_WAIT_MS;
+  return readUpTo(path, constants.O_RDONLY | constants.O_NONBLOCK, mostBytes, (file, buffer, offset) => {
+    for (; ; Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS)) {
+      try {
+        const count = readSome(file, buffer, offset);
+        if (offset + count > 0 || performance.now() > giveUpAt) return count;
+      } catch (error) {
+        if (errorCode(error) !== "EAGAIN") throw error;
+      }
+    }
+  });
+}
+
+function readUpTo(path: string, flags: OpenMode, mostBytes: number, read: typeof readSome): Buffer {
+  const buffer = Buffer.allocUnsafe(mostBytes);
+  const file = openSync(path, flags);
+  try {
+    let length = 0;
+    for (let count = -1; count !== 0 && length < mostBytes; length += count) count = read(file, buffer, length);
+    return buffer.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function readSome(file: number, buffer: Buffer, offset: number): number {
+  return readSync(file, buffer, offset, buffer.length - offset, null);
 }
 
 /** As in "permission denied". */

@@ -36,7 +36,7 @@ test.each([
 });
 
 test("a file without end is refused at the size limit", () => {
-  expect(findingsOf(() => loadConfig("/dev/zero"))[0].message).toMatch(/larger than the limit of 256 KiB/);
+  expect(findingsOf(() => loadConfig(process.execPath))[0].message).toMatch(/larger than the limit of 256 KiB/);
 });
 
 test("errors past the hundredth are counted", () => {
