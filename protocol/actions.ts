@@ -32,6 +32,11 @@ export const goals = {
   bootable: nothing,
   /** Debian: contrib, non-free and non-free-firmware. Fedora: RPM Fusion. */
   repos: nothing,
+  /**
+   * The qube has no driver of another line (see driver-lines.ts) that these packages, or NVIDIA's repository, would
+   * break. "make" only fails where it has one, as do "driver" and "nvidiaRepo" before they change anything.
+   */
+  noOtherDriver: z.strictObject({ packages, nvidiaRepo: z.boolean() }),
   /** NVIDIA's own driver repository, with its key pinned. Debian only. */
   nvidiaRepo: switched,
   /** The qube was upgraded once under this token. A clone has another token. */

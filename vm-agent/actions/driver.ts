@@ -7,6 +7,7 @@ import { hasTool, MINUTE } from "../system/tools.ts";
 import { rebuildBoot } from "./boot.ts";
 import type { Goal } from "./goal.ts";
 import { installHeaders } from "./module.ts";
+import { refuseOtherDriver } from "./other-driver.ts";
 import { packages } from "./packages.ts";
 
 export const driver: Goal<GoalArgs<"driver">> = {
@@ -14,7 +15,10 @@ export const driver: Goal<GoalArgs<"driver">> = {
     hasHeaders(nextKernel() ?? "") && (await distro().driver.holds(args)) && packages.holds({ packages: args.extra }),
 
   async make(args) {
-    if (!(await distro().driver.holds(args))) await distro().driver.make(args);
+    if (!(await distro().driver.holds(args))) {
+      await refuseOtherDriver({ packages: args.packages, nvidiaRepo: false });
+      await distro().driver.make(args);
+    }
     await installHeaders();
     // In a run of their own, so that the ledger knows what came with them and not with the driver.
     await packages.make({ packages: args.extra });

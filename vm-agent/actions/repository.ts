@@ -7,6 +7,7 @@ import { Failure } from "../server/failure.ts";
 import { exists, makeFolder } from "../system/files.ts";
 import { hasTool, MINUTE, outputOf, runTool } from "../system/tools.ts";
 import { option } from "./option.ts";
+import { refuseOtherDriver } from "./other-driver.ts";
 
 /** A template's only way out. apt and dnf are set up for it, and nothing else is. */
 const UPDATE_PROXY = "http://127.0.0.1:8082/";
@@ -15,7 +16,12 @@ const GPG_HOME = `${RUN_DIR}/gnupg`;
 
 export const nvidiaRepo = option("nvidiaRepo", {
   holds: () => driverRepo().isKnown(),
-  make: () => addRepository("nvidiaRepo", driverRepo()),
+  async make() {
+    const repository = driverRepo();
+    // With the repository alone, the next update would replace half of Debian's driver.
+    await refuseOtherDriver({ packages: [], nvidiaRepo: true });
+    await addRepository("nvidiaRepo", repository);
+  },
 });
 
 /** A second entry with another key file would stop apt altogether, so one that the user made is used as it is. */

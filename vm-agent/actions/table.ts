@@ -10,6 +10,7 @@ import { file, privateFiles } from "./file.ts";
 import type { Goal } from "./goal.ts";
 import { module } from "./module.ts";
 import { nouveauBlacklist } from "./nouveau.ts";
+import { noOtherDriver } from "./other-driver.ts";
 import { packages, tidy } from "./packages.ts";
 import { prime } from "./prime.ts";
 import { nvidiaRepo } from "./repository.ts";
@@ -21,6 +22,7 @@ export const GOALS: { [Name in GoalName]: Goal<GoalArgs<Name>> } = {
   packagesSound: ofDistro("packagesSound"),
   bootable,
   repos: ofDistro("repos"),
+  noOtherDriver,
   nvidiaRepo,
   upgraded,
   driver,

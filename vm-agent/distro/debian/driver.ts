@@ -1,10 +1,10 @@
 import type { Flavour } from "../../../protocol/values.ts";
 import type { Goal } from "../../actions/goal.ts";
-import { evidenceOf } from "../../server/failure.ts";
+import { evidenceOf, Failure } from "../../server/failure.ts";
 import { hasHeaders, nextKernel } from "../../system/kernels.ts";
 import type { DriverPackages } from "../distro.ts";
 import { aptFetching } from "./apt.ts";
-import { type DpkgPackage, dpkgPackages, missingFrom } from "./dpkg.ts";
+import { type DpkgPackage, dpkgPackages, isInstalled, isModuleSource, missingFrom } from "./dpkg.ts";
 import { hasDriverRepo } from "./repos.ts";
 
 /** The packages that choose a flavour: Debian's, then those of NVIDIA's repository. */
@@ -24,26 +24,36 @@ export const driver: Goal<DriverPackages> = {
 
   async make(wanted) {
     const present = await dpkgPackages();
-    // In the same run as the driver, or DKMS finds no headers and builds nothing. It also brings those of later kernels.
-    const headers = hasHeaders(nextKernel() ?? "") ? [] : ["linux-headers-amd64"];
-    const packages = [...new Set([...headers, ...wanted.packages])];
-    const { install, remove } = driverChanges({ ...wanted, packages }, present, hasDriverRepo());
-    const args = [
-      "install",
-      ...(remove.length > 0 ? ["--purge"] : []),
-      ...install,
-      ...remove.map((name) => `${name}-`),
-    ];
-    if (install.includes(GBM) || present.some(({ name }) => name === GBM)) return aptFetching(args);
+    const { remove } = driverChanges(wanted, present, hasDriverRepo());
+    const working = present.filter((one) => isInstalled(one) && remove.includes(one.name));
     try {
-      await aptFetching([...args, `${GBM}-`]);
+      await installDriver(wanted, present);
     } catch (error) {
-      // Some sets depend on it, and some releases lack it. The xorg goal makes it harmless.
-      if (evidenceOf(error, new RegExp(`(Depends:?|locate package) ${GBM}`)).length === 0) throw error;
-      await aptFetching(args);
+      // The flavour that worked went in the same run. Should it fail too, the first failure is still the one to tell.
+      if (error instanceof Failure && error.kind === "build-failed" && working.some(isModuleSource)) {
+        const former = { packages: working.map(({ name }) => name), flavour: null };
+        await installDriver(former, await dpkgPackages()).catch(() => {});
+      }
+      throw error;
     }
   },
 };
+
+async function installDriver(wanted: DriverPackages, present: DpkgPackage[]): Promise<void> {
+  // In the same run as the driver, or DKMS finds no headers and builds nothing. It also brings those of later kernels.
+  const headers = hasHeaders(nextKernel() ?? "") ? [] : ["linux-headers-amd64"];
+  const packages = [...new Set([...headers, ...wanted.packages])];
+  const { install, remove } = driverChanges({ ...wanted, packages }, present, hasDriverRepo());
+  const args = ["install", ...(remove.length > 0 ? ["--purge"] : []), ...install, ...remove.map((name) => `${name}-`)];
+  if (install.includes(GBM) || present.some(({ name }) => name === GBM)) return aptFetching(args);
+  try {
+    await aptFetching([...args, `${GBM}-`]);
+  } catch (error) {
+    // Some sets depend on it, and some releases lack it. The xorg goal makes it harmless.
+    if (evidenceOf(error, new RegExp(`(Depends:?|locate package) ${GBM}`)).length === 0) throw error;
+    await aptFetching(args);
+  }
+}
 
 /** With both flavours installed the proprietary one wins, so the one not wanted has to go. */
 function driverChanges(wanted: DriverPackages, present: DpkgPackage[], isFromNvidia: boolean) {
