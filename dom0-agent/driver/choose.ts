@@ -1,12 +1,13 @@
 import type { Flavour } from "../../protocol/values.ts";
 import { bareName, namedFlavours } from "../config/named-flavour.ts";
 import type { Spec } from "../config/spec.ts";
-import { majorRelease, requireSupported, systemName } from "./distributions.ts";
+import { requireSupported, systemName } from "./distributions.ts";
 import { type Card, identifyCard } from "./generations.ts";
-import { GLXINFO, knows, OFFERS, type Offer } from "./offers.ts";
+import { GLXINFO, knows, type Offer, offersFor } from "./offers.ts";
 import { type Impasse, refusal } from "./refusal.ts";
+import { type Space, spaceOf } from "./space.ts";
 
-interface DriverQuestion {
+export interface DriverQuestion {
   spec: Spec;
   distribution: string;
   release: string | null | undefined;
@@ -14,31 +15,25 @@ interface DriverQuestion {
   gpuIds: string[];
 }
 
-export interface DriverChoice {
+export interface DriverChoice extends Space {
   /** Without the spec's extra packages. */
   packages: string[];
   /** Null is whichever the config's own packages give. */
   flavour: Flavour | null;
   nvidiaRepo: boolean;
   reason: string;
-  /** The free space that the install needs, download included. */
-  neededBytes: number;
 }
 
 export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQuestion): DriverChoice {
   requireSupported(spec.name, distribution, release);
-  const major = majorRelease(release);
-  const offers = OFFERS.filter(
-    (offer) => offer.distribution === distribution && offer.releases[0] <= major && major <= offer.releases[1],
-  );
+  const offers = offersFor(distribution, release);
   const own = spec.packages.map(bareName);
   const allowed = offers
     .filter((offer) => spec.nvidiaRepo || !offer.needsNvidiaRepo)
     .filter((offer) => own.length === 0 || own.some((name) => offer.sign.test(name)));
   const cards = [...new Set(gpuIds)].map(identifyCard);
   const wish = wishOf(spec);
-  const neededBytes = (packages: string[], megabytes: number) =>
-    (megabytes + toolkitMegabytes([...packages, ...spec.extraPackages], offers)) * 1e6;
+  const space = (packages: string[], megabytes: number) => spaceOf(packages, spec.extraPackages, megabytes, offers);
   const withOwn = (added: string[]) => [
     ...spec.packages,
     ...[...added, ...(GLXINFO[distribution] ?? [])].filter((name) => !own.includes(name)),
@@ -51,7 +46,7 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
       flavour: wish?.flavour ?? null,
       nvidiaRepo: spec.nvidiaRepo && offers.some((offer) => offer.needsNvidiaRepo),
       reason: "the config's own packages, which were not checked against the GPU",
-      neededBytes: neededBytes(own, Math.max(...offers.map((offer) => offer.megabytes))),
+      ...space(spec.packages, Math.max(...offers.map((offer) => offer.megabytes))),
     };
   }
 
@@ -73,21 +68,21 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
       flavour: module.flavour,
       nvidiaRepo: offer.needsNvidiaRepo ?? false,
       reason: reasonFor(offer, module.flavour, cards, wish) + noToolkit,
-      neededBytes: neededBytes(packages, offer.megabytes),
+      ...space(packages, offer.megabytes),
     };
   }
   throw refusal({ qube: spec.name, system: systemName(distribution, release), cards, wish, offers, allowed });
+}
+
+/** What --json shows of a choice. */
+export function withoutSpace({ packages, flavour, nvidiaRepo, reason }: DriverChoice): Omit<DriverChoice, keyof Space> {
+  return { packages, flavour, nvidiaRepo, reason };
 }
 
 function wishOf(spec: Spec): Impasse["wish"] {
   const [named] = namedFlavours(spec.packages);
   if (named) return { flavour: named.flavour, setting: `the package ${named.name}` };
   return spec.driver === "auto" ? undefined : { flavour: spec.driver, setting: `"driver: ${spec.driver}"` };
-}
-
-function toolkitMegabytes(packages: string[], offers: Offer[]): number {
-  const isListed = (name: string) => packages.some((listed) => listed.startsWith(name));
-  return offers.find(({ toolkit }) => toolkit?.packages.some(isListed))?.toolkit?.megabytes ?? 0;
 }
 
 function reasonFor(offer: Offer, flavour: Flavour, cards: Card[], wish: Impasse["wish"]): string {

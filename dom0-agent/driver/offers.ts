@@ -1,4 +1,5 @@
 import type { Flavour } from "../../protocol/values.ts";
+import { majorRelease } from "./distributions.ts";
 import type { Card } from "./generations.ts";
 
 /** One driver that a guest can install. A qube may have Recommends off, so each list names all that it needs. */
@@ -11,7 +12,7 @@ export interface Offer {
   branch: number;
   needsNvidiaRepo?: true;
   /** The packages of each flavour's kernel module, the preferred flavour first. */
-  modules: { flavour: Flavour; packages: string[] }[];
+  modules: { flavour: Flavour; packages: string[]; doesNotCompile?: boolean }[];
   /** What a config's own `packages` replaces. */
   defaults: string[];
   /** nvidia-smi, the CUDA driver library and what makes CUDA's device nodes. */
@@ -21,6 +22,13 @@ export interface Offer {
   /** Downloaded, unpacked and built, with Recommends and without the toolkit. Only Debian 13's were measured. */
   megabytes: number;
   toolkit?: { packages: string[]; megabytes: number };
+}
+
+export function offersFor(distribution: string, release: string | null | undefined): Offer[] {
+  const major = majorRelease(release);
+  return OFFERS.filter(
+    (offer) => offer.distribution === distribution && offer.releases[0] <= major && major <= offer.releases[1],
+  );
 }
 
 export function knows(offer: Offer, card: Card): boolean {
@@ -40,7 +48,7 @@ const debian = (release: number, branch: number): Offer => ({
   // Debian 13's open module does not compile for its current kernel, and NVIDIA calls it beta in these branches.
   modules: [
     { flavour: "proprietary", packages: ["nvidia-kernel-dkms"] },
-    { flavour: "open", packages: ["nvidia-open-kernel-dkms"] },
+    { flavour: "open", packages: ["nvidia-open-kernel-dkms"], doesNotCompile: release === 13 },
   ],
   defaults: [...DEBIAN_BASE, "nvidia-driver", "nvidia-vulkan-icd", "libnvidia-encode1"],
   essentials: ["nvidia-smi", "libcuda1", "nvidia-modprobe", "firmware-nvidia-gsp"],

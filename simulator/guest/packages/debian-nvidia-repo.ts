@@ -8,7 +8,9 @@ const BRANCHES: Record<number, string[]> = { 12: ["580.173.02", "610.43.03"], 13
 
 export function nvidiaRepository(release: Release): Package[] {
   const toolkit: Package = { name: "cuda-toolkit", version: "13.2.0-1", repo: "nvidia", size: [3300, 6900] };
-  return [toolkit, ...(BRANCHES[release.number] ?? []).flatMap(branch)];
+  // The name is from NVIDIA's guide to cuDNN. The size is an estimate.
+  const cudnn: Package = { name: "cudnn9-cuda-12", version: "9.5.1-1", repo: "nvidia", size: [900, 2000] };
+  return [toolkit, cudnn, ...(BRANCHES[release.number] ?? []).flatMap(branch)];
 }
 
 function branch(version: string): Package[] {
