@@ -15,7 +15,7 @@ interface PciCalls {
 
 /** A qube that the manager sets up, with the names of what it may change there. */
 export interface Managed {
-  isApp: boolean;
+  ownsRoot: boolean;
   prefs: string[];
   features: string[];
   /** One for each release of Qubes that the host may have. */
@@ -67,7 +67,7 @@ export const onMade = (qube: Managed, { prefs, tags, copied }: Cloned): Grant[] 
   ["admin.vm.volume.Info", ["private"]], // To tell whether it is still blank.
   ["admin.vm.volume.CloneTo", copied],
   ["admin.vm.Remove"],
-  ...when(!qube.isApp, [
+  ...when(qube.ownsRoot, [
     // A template adds to its own features at each update, so those that a clone copies cannot be listed ahead.
     ["admin.vm.feature.Get", [ANY]],
     ["admin.vm.feature.Set", [ANY]],
@@ -80,15 +80,12 @@ export const onMade = (qube: Managed, { prefs, tags, copied }: Cloned): Grant[] 
 export const onAdopted = (qube: Managed): Grant[] => [
   ...onManaged(qube),
   ["admin.vm.volume.ListSnapshots", ROOT],
-  ...when(!qube.isApp, [
-    ["admin.vm.feature.Get", ["os-distribution", "os-version", "template-name"]],
-    ["admin.vm.volume.Set.revisions_to_keep", ROOT],
-  ]),
+  ...when(qube.ownsRoot, [["admin.vm.feature.Get", ["os-distribution", "os-version", "template-name"]]]),
 ];
 
 export const FOR_MONITOR: Grant[] = [["gpu.Health"]];
 
-const onManaged = ({ isApp, prefs, features, pci }: Managed): Grant[] => [
+const onManaged = ({ ownsRoot, prefs, features, pci }: Managed): Grant[] => [
   ["admin.vm.List"],
   ["admin.vm.property.GetAll"],
   ["admin.vm.property.Set", prefs],
@@ -103,7 +100,10 @@ const onManaged = ({ isApp, prefs, features, pci }: Managed): Grant[] => [
     [`admin.vm.device.pci.${calls.unassign}`, devices],
   ]),
   ["admin.vm.volume.Info", ROOT],
-  ...when(!isApp, [["admin.vm.volume.Revert", ROOT]]),
+  ...when(ownsRoot, [
+    ["admin.vm.volume.Revert", ROOT],
+    ["admin.vm.volume.Set.revisions_to_keep", ROOT],
+  ]),
   ["admin.vm.Start"],
   ["admin.vm.Shutdown"],
   ["admin.vm.Kill"],

@@ -16,6 +16,10 @@ export interface Cause {
   explains?: string[];
   message: string;
   fix: string;
+  /** The repair belongs in the root, so for an app qube in its template. */
+  isInRoot?: true;
+  /** For a cause whose fix is only to run apply: what to do when apply itself ends with it. */
+  afterApply?: string;
   /** More exact words, for a log that has one of `when` beside a sign. The first that applies is taken. */
   cases?: { when: RegExp[]; message: string; fix: string }[];
 }

@@ -1,4 +1,4 @@
-import type { Severity } from "./cause.ts";
+import type { Cause, Severity } from "./cause.ts";
 import { type CauseCode, causes } from "./table.ts";
 
 export interface Finding {
@@ -18,6 +18,18 @@ type Particulars = Partial<Omit<Finding, "code">> & { qube?: string };
 export function finding(code: CauseCode, { qube, ...particulars }: Particulars = {}): Finding {
   const { severity, message, fix } = causes[code];
   return { code, severity, message: named(message, qube), fix: named(fix, qube), evidence: [], ...particulars };
+}
+
+export const isInRoot = (code: CauseCode) => (causes[code] as Cause).isInRoot === true;
+
+export const inTemplate = (fix: string, qube: string, template: string) =>
+  `The template ${template} needs the repair: restart ${qube} when that is done. ${fix}`;
+
+/** The advice to run apply leads in a circle when it comes from the apply that has just tried. */
+export function afterApply(found: Finding, qube: string, template?: string): Finding {
+  const { afterApply: fix } = causes[found.code] as Cause;
+  // An app qube's apply could not try what belongs in its template.
+  return fix && !(template && isInRoot(found.code)) ? { ...found, fix: named(fix, qube) } : found;
 }
 
 export function named(words: string, qube?: string): string {

@@ -1,8 +1,8 @@
-import { findingsOf } from "../causes/findings-of.ts";
 import { withLock } from "../journal/lock.ts";
 import { listQubes } from "../qubes/list.ts";
-import type { Done } from "../workflow/result.ts";
-import type { Outcome } from "./command.ts";
+import { type Action, actOn, type Done } from "../workflow/act-on.ts";
+import { requireConsent } from "./ask.ts";
+import type { Flags, Outcome } from "./command.ts";
 import { renderFindings } from "./findings.ts";
 import { paint } from "./style.ts";
 
@@ -10,16 +10,15 @@ import { paint } from "./style.ts";
 export async function eachQube(
   command: string,
   choose: (existing: string[]) => string[],
-  act: (qube: string, done: Done) => Promise<void>,
+  action: Action,
+  flags: Flags,
 ): Promise<Outcome> {
   const names = choose((await listQubes()).map(({ name }) => name));
-  const qubes: (Done & { name: string; ok: boolean })[] = [];
+  const qubes: Done[] = [];
+  const wasInterrupted = () => qubes.at(-1)?.findings[0]?.code === "interrupted";
   await withLock(command, async () => {
     for (const name of names) {
-      const done: Done = { changes: [], findings: [] };
-      const errors = await act(name, done).then(() => [], findingsOf);
-      qubes.push({ name, ok: errors.length === 0, changes: done.changes, findings: [...errors, ...done.findings] });
-      if (errors[0]?.code === "interrupted") break;
+      if (!wasInterrupted()) qubes.push(await actOn(name, action, (statement) => requireConsent(statement, flags)));
     }
   });
   const blocks = qubes.map(({ name, ok, changes, findings }) => {
@@ -28,8 +27,7 @@ export async function eachQube(
       .filter(Boolean)
       .join("\n");
   });
-  const wasInterrupted = qubes.at(-1)?.findings[0]?.code === "interrupted";
-  const exitCode = wasInterrupted ? 130 : qubes.every(({ ok }) => ok) ? 0 : 1;
+  const exitCode = wasInterrupted() ? 130 : qubes.every(({ ok }) => ok) ? 0 : 1;
   const json = { changed: qubes.some(({ changes }) => changes.length > 0), qubes };
   return { exitCode, json, text: blocks.join("\n\n") };
 }

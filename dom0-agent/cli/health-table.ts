@@ -22,7 +22,9 @@ export function renderHealth(qubes: QubeHealth[]): string {
     ...qubes
       .filter(({ findings }) => findings.length > 0)
       .map(({ name, findings }) => `${paint("bold", `${name}:`)}\n${renderFindings(findings)}`),
-    ...(qubes.some(({ status }) => status === "halted") ? ["A halted qube is checked only with --start."] : []),
+    ...(qubes.some(({ status }) => status === "halted")
+      ? ["A halted qube is checked only with --start, and one that qvm-gpu does not manage only by its name."]
+      : []),
   ].join("\n\n");
 }
 

@@ -1,6 +1,6 @@
 /** Shows the work as it goes: a line per qube that is redrawn in a terminal, and plain lines in a pipe. */
 import type { Progress } from "../../protocol/messages.ts";
-import type { RunEvent } from "../workflow/run.ts";
+import type { RunEvent } from "../workflow/reporter.ts";
 import { duration, isTerminal, paint, quoted, widthOf, wrap } from "./style.ts";
 
 export interface Display {

@@ -7,7 +7,7 @@ import { duration, paint, quoted, widthOf, wrap } from "./style.ts";
 const INDENT = " ".repeat(14);
 
 export function resultsOutcome(qubes: Result[], text: string): Outcome {
-  const json = { changed: qubes.some(({ changed }) => changed), qubes };
+  const json = { changed: qubes.some(({ changed }) => changed), qubes: qubes.map(({ signs: _, ...result }) => result) };
   return { exitCode: qubes.every(({ ok }) => ok) ? 0 : 1, json, text };
 }
 
@@ -24,9 +24,11 @@ export function renderResults(results: Result[]): string {
 
 export function renderPlan(results: Result[]): string {
   const blocks = results.map((result) => {
-    const { ok, changed, checked, driver, phases } = result;
+    const { ok, changed, checked, driver, phases, signs } = result;
     const state = !ok ? paint("red", "refused") : changed ? "to change" : paint("green", "nothing to change");
-    const lines = phases.flatMap(({ name, changes }) => changes.flatMap((what) => planLine(name, what)));
+    const lines = phases.flatMap(({ name, changes }) =>
+      changes.flatMap((what) => planLine(name, what, signs.get(what))),
+    );
     const reason = ok && changed && driver ? wrap(driver.reason, widthOf(), "  driver:     ", INDENT) : [];
     const unchecked = ok && !checked ? [paint("dim", "  The steps inside the qube are expected, not checked.")] : [];
     return block(result, state, [...reason, ...lines, ...unchecked]);
@@ -70,13 +72,8 @@ function rendererWords(renderer: string | null): string {
 }
 
 /** As in a diff: + adds, - takes away, ~ alters, and a boot has no sign. */
-function planLine(phase: string, what: string): string[] {
-  const look = /^(start|restart|shut down|check)\b/.test(what)
-    ? ({ sign: " ", style: "dim" } as const)
-    : /^(remove|unassign|undo)\b/.test(what)
-      ? ({ sign: "-", style: "red" } as const)
-      : what.includes(" -> ")
-        ? ({ sign: "~", style: "yellow" } as const)
-        : ({ sign: "+", style: "green" } as const);
-  return wrap(what, widthOf(), `  ${look.sign} ${phase.padEnd(10)}`, INDENT).map((line) => paint(look.style, line));
+const SIGN_STYLES = { "+": "green", "-": "red", "~": "yellow", " ": "dim" } as const;
+
+function planLine(phase: string, what: string, sign: keyof typeof SIGN_STYLES = "+"): string[] {
+  return wrap(what, widthOf(), `  ${sign} ${phase.padEnd(10)}`, INDENT).map((line) => paint(SIGN_STYLES[sign], line));
 }

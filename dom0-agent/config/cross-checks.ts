@@ -1,19 +1,16 @@
 /** What is wrong between keys, or between qubes, although each value is right by itself. */
 
+import { CLASSES } from "../qubes/classes.ts";
 import type { NamedSettings } from "./keys.ts";
 import { namedFlavours } from "./named-flavour.ts";
-import { quoted } from "./problems.ts";
-import type { Step } from "./spec.ts";
-
-/** An app qube keeps only these over a restart. */
-const PERSISTENT = /^\/(home|rw|usr\/local)\//;
+import { lostAtShutdown } from "./step-places.ts";
 
 export function crossCheck(qubes: NamedSettings[]): void {
   const byName = new Map(qubes.map((qube) => [qube.name, qube]));
   for (const qube of qubes) {
     checkSource(qube, byName);
     checkFlavour(qube);
-    if (qube.values.class === "app") checkAppSteps(qube);
+    if (!CLASSES[qube.values.class ?? "template"].ownsRoot) checkAppSteps(qube);
   }
 }
 
@@ -33,7 +30,7 @@ function checkSource({ name, values, entries }: NamedSettings, byName: Map<strin
   } else if (next === name) {
     const message = `The sources form a cycle: ${name} is made from ${values.source}, which comes from ${name}.`;
     reject(message, "Make one of them from a template that exists.");
-  } else if (sourceClass !== "template") {
+  } else if (!CLASSES[sourceClass].lendsRoot) {
     const message = `The source of ${name} must be a template, but ${values.source} has "class: ${sourceClass}".`;
     reject(message, "Name a template as the source.");
   }
@@ -52,18 +49,7 @@ function checkFlavour({ values: { packages = [], driver = "auto" }, entries }: N
 
 function checkAppSteps({ name, values }: NamedSettings): void {
   for (const { step, reject } of values.steps ?? []) {
-    const lost = lostAtShutdown(step);
-    if (!lost) continue;
-    reject(
-      `${name} is an app qube, and would lose ${lost} at shutdown. It keeps only /home, /rw and /usr/local.`,
-      `Put this step on its template${values.source ? `, ${values.source}` : ""}.`,
-    );
+    const lost = lostAtShutdown(name, step, values.source);
+    if (lost) reject(lost.message, lost.fix);
   }
-}
-
-/** What an app qube would not keep of a step's work, in words. */
-function lostAtShutdown(step: Step): string | undefined {
-  if (step.kind === "packages") return "these packages";
-  const path = step.kind === "file" ? step.file.path : step.command.creates;
-  return path === null || PERSISTENT.test(path) ? undefined : quoted(path);
 }

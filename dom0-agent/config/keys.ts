@@ -1,11 +1,12 @@
 /** The table of a config's keys. The reader and the JSON Schema are both made from it. */
 import { flavour } from "../../protocol/values.ts";
+import { CLASSES, MANAGED_CLASSES } from "../qubes/classes.ts";
 import { devices } from "./fields/devices.ts";
 import type { Field } from "./fields/field.ts";
 import { type Filled, isSpelling, record, rejectNotMap } from "./fields/record.ts";
 import {
   choice,
-  containers,
+  choiceOrOff,
   flag,
   label,
   memory,
@@ -16,15 +17,19 @@ import {
   wholeNumber,
 } from "./fields/scalars.ts";
 import { steps } from "./fields/steps.ts";
+import { OPTIONS, type OptionKey } from "./options.ts";
 import type { Entry } from "./tree.ts";
 
 const MAX_QUBES = 500;
 
-const qubeClass = choice(["template", "standalone", "app"], {
-  templatevm: "template",
-  standalonevm: "standalone",
-  appvm: "app",
-});
+const qubeClass = choice(
+  MANAGED_CLASSES,
+  Object.fromEntries(MANAGED_CLASSES.map((kind) => [CLASSES[kind].qubesName.toLowerCase(), kind])),
+);
+
+const optionKeys = Object.fromEntries(
+  Object.values(OPTIONS).map(({ key, choices, about }) => [key, [choices ? choiceOrOff(choices) : flag, about]]),
+) as unknown as Record<OptionKey, readonly [Field<string | boolean>, string]>;
 
 const qubeKeys = (folder: string) =>
   ({
@@ -42,10 +47,7 @@ const qubeKeys = (folder: string) =>
     cuda: [choice(["toolkit", "runtime"]), "The toolkit, Debian's default, adds nvcc and 5 to 7 GB."],
     nvidia_repo: [flag, "Allow NVIDIA's own repository where Debian's driver is too old for the card."],
     upgrade: [flag, "Upgrade the qube once before the install. Default: only a qube that qvm-gpu made."],
-    prime: [flag, "Install nvrun, which runs a program on the GPU."],
-    zero_swap: [flag, "Set vm.swappiness to 0 on every boot."],
-    full_desktop: [flag, "Show the qube's own desktop instead of seamless windows."],
-    containers: [containers, "A container engine, with NVIDIA's toolkit."],
+    ...optionKeys,
     steps: [steps(folder), "Your own files, packages and commands, in order."],
   }) as const;
 

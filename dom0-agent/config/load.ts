@@ -3,6 +3,7 @@ import { dirname, resolve } from "node:path";
 import { crossCheck } from "./cross-checks.ts";
 import { readText } from "./files.ts";
 import { configField, type NamedSettings } from "./keys.ts";
+import { OPTIONS, type Options, perOption } from "./options.ts";
 import { configPath } from "./path.ts";
 import { collectProblems } from "./problems.ts";
 import { plainSpec, type Spec } from "./spec.ts";
@@ -54,10 +55,7 @@ function toSpec({ name, values }: NamedSettings): Spec {
     cuda: values.cuda,
     nvidiaRepo: values.nvidia_repo,
     upgrade: values.upgrade,
-    prime: values.prime,
-    zeroSwap: values.zero_swap,
-    fullDesktop: values.full_desktop,
-    containers: values.containers || null,
+    ...perOption<Options>((name) => values[OPTIONS[name].key] || OPTIONS[name].off),
     steps: values.steps?.map(({ step }) => step),
   };
   return {

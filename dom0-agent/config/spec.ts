@@ -1,7 +1,9 @@
 /** What is asked of one qube: a config entry with its defaults filled in. The journal stores it as it is. */
 import * as z from "zod/mini";
 import { commandGoal, fileGoal } from "../../protocol/actions.ts";
-import { engine, packageName, pciAddress } from "../../protocol/values.ts";
+import { packageName, pciAddress } from "../../protocol/values.ts";
+import { MANAGED_CLASSES } from "../qubes/classes.ts";
+import { ALL_OFF, OPTIONS, type OptionName, type Options, perOption } from "./options.ts";
 
 export const qubeName = z.string().check(z.regex(/^(?!(none|default|dom0|Domain-0)$|.*-dm$)[A-Za-z][\w.-]{0,30}$/));
 
@@ -28,7 +30,7 @@ export const spec = z.strictObject({
   name: qubeName,
   /** Without one, the qube exists already and is adopted. */
   source: z.optional(qubeName),
-  class: z.optional(z.enum(["template", "standalone", "app"])),
+  class: z.optional(z.enum(MANAGED_CLASSES)),
   label: z.optional(z.string()),
   vcpus: z.optional(z.int()),
   /** In MiB. */
@@ -46,10 +48,7 @@ export const spec = z.strictObject({
   nvidiaRepo: z.boolean(),
   /** Left out: a qube that qvm-gpu made is upgraded once, and an adopted one never. */
   upgrade: z.optional(z.boolean()),
-  prime: z.boolean(),
-  zeroSwap: z.boolean(),
-  fullDesktop: z.boolean(),
-  containers: z.nullable(engine),
+  ...perOption<{ [Name in OptionName]: z.ZodMiniType<Options[Name]> }>((name) => OPTIONS[name].values),
   steps: z.array(step),
 });
 
@@ -66,10 +65,7 @@ export function plainSpec(name: string): Spec {
     extraPackages: [],
     driver: "auto",
     nvidiaRepo: false,
-    prime: false,
-    zeroSwap: false,
-    fullDesktop: false,
-    containers: null,
+    ...ALL_OFF,
     steps: [],
   };
 }

@@ -1,6 +1,7 @@
 /** The prefs and features that a GPU qube needs. `apply` sets them, and `health` reports their drift. */
 
 import type { Prefs } from "../qubes/prefs.ts";
+import { OPTION_NAMES, OPTIONS } from "./options.ts";
 import type { Spec } from "./spec.ts";
 
 /** akmods may build the module at boot, before qrexec answers. */
@@ -11,7 +12,12 @@ const USUAL_MEMORY_MIB = 4000;
 
 export const READ_AT_BOOT = ["vcpus", "memory", "maxmem", "virt_mode", "kernel"];
 
-export const DESKTOP_FEATURES = { "gui-emulated": "1", "no-nomodeset": "1", "service.lightdm": "1" };
+export function wantedFeatures(spec: Spec): Record<string, string> {
+  const ofOptions = OPTION_NAMES.filter((name) => spec[name]).map((name) => OPTIONS[name].features);
+  return Object.assign({}, spec.menuItems && { "menu-items": spec.menuItems.join(" ") }, ...ofOptions);
+}
+
+export const isFeatureReadAtBoot = (feature: string) => OPTION_NAMES.some((name) => OPTIONS[name].features?.[feature]);
 
 /** Only those that differ from `prefs`, in the order in which they are set. */
 export function prefsToChange(spec: Spec, prefs: Prefs): Record<string, string> {

@@ -1,19 +1,22 @@
-import type { Finding } from "../causes/finding.ts";
+import { type Finding, inTemplate, isInRoot } from "../causes/finding.ts";
 import { rootsFirst } from "../causes/rank.ts";
 import type { CauseCode } from "../causes/table.ts";
+import { OPTION_NAMES, OPTIONS } from "../config/options.ts";
 import type { Expectation, Facts } from "./facts.ts";
 import { driverAtWork } from "./rules/driver.ts";
 import { containers, cuda, gui, offload } from "./rules/extras.ts";
 import { moduleOnDisk, nextModule, room } from "./rules/module.ts";
 
-const RULES = [driverAtWork, moduleOnDisk, room, cuda, gui, offload, containers];
+const RULES = [driverAtWork, moduleOnDisk, room, cuda, gui];
 
-/** What an app qube can put right by itself. Every other repair would be lost at its shutdown. */
-const OWN_REPAIRS: CauseCode[] = ["driver-not-loaded", "cdi-spec-stale"];
+/** By the names that the table of options gives them. */
+const OPTION_CHECKS = { offload, containers };
 
 /** What is wrong with a qube, root cause first. A guest's words appear as evidence only. */
 export function assess(facts: Facts, expected: Expectation): Finding[] {
-  const found = (expected.gpuCount === 0 ? [nextModule] : RULES).flatMap((rule) => rule(facts, expected));
+  const checks = OPTION_NAMES.flatMap((name) => (expected[name] && OPTIONS[name].check) || []);
+  const rules = expected.gpuCount === 0 ? [nextModule] : [...RULES, ...checks.map((check) => OPTION_CHECKS[check])];
+  const found = rules.flatMap((rule) => rule(facts, expected));
   return rootsFirst(onePerCode(found).map((one) => toTemplate(one, expected)));
 }
 
@@ -27,13 +30,11 @@ function onePerCode(findings: Finding[]): Finding[] {
   return [...merged.values()];
 }
 
+/** A repair in an app qube's root would be lost at its shutdown. */
 export function toTemplate(found: Finding, { qube, template }: Pick<Expectation, "qube" | "template">): Finding {
-  const command = `qvm-gpu apply ${qube}`;
-  if (!template || OWN_REPAIRS.includes(found.code) || !found.fix.includes(command)) return found;
-  const fix = found.fix.replaceAll(command, `qvm-gpu apply ${template}`);
-  return { ...found, fix: `${handedTo(template)} restart ${qube} when that is done. ${fix}` };
+  if (!template || !isInRoot(found.code)) return found;
+  return {
+    ...found,
+    fix: inTemplate(found.fix.replaceAll(`qvm-gpu apply ${qube}`, `qvm-gpu apply ${template}`), qube, template),
+  };
 }
-
-export const isForTemplate = ({ fix }: Pick<Finding, "fix">, template: string) => fix.startsWith(handedTo(template));
-
-const handedTo = (template: string) => `The template ${template} needs the repair:`;

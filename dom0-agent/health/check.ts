@@ -2,9 +2,11 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { type Finding, finding } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
 import { rootsFirst } from "../causes/rank.ts";
+import { firstOptionsOn } from "../config/options.ts";
 import { withSession } from "../guest/session.ts";
 import { problemOf } from "../journal/entry.ts";
 import { clearUnhealthy, markUnhealthy, unhealthyMark } from "../journal/journal.ts";
+import { CLASSES } from "../qubes/classes.ts";
 import { isRunning } from "../qubes/list.ts";
 import { assess, toTemplate } from "./assess.ts";
 import { drift } from "./drift.ts";
@@ -21,7 +23,9 @@ const PATIENCE = 4;
 export async function checkQube(subject: Subject, timeout = SILENCE_SECONDS): Promise<QubeHealth> {
   const { name, view } = subject;
   if (view === "failed") return resultOf(subject, "unknown", []);
-  if (view !== "blind" && !view.running) return resultOf(subject, "halted", []);
+  // What dom0 can see to be wrong needs no boot.
+  if (view !== "blind" && !view.running)
+    return resultOf(subject, statusOf(subject.doubts) === "ok" ? "halted" : statusOf(subject.doubts), []);
   if (view !== "blind" && view.state !== "Running") {
     const message = `${name} cannot be asked while its state is ${view.state}.`;
     return resultOf(subject, "unknown", [finding("not-running", { qube: name, message })]);
@@ -31,21 +35,29 @@ export async function checkQube(subject: Subject, timeout = SILENCE_SECONDS): Pr
     return resultOf(subject, undefined, [...findings, ...remember(subject, findings)], facts);
   } catch (error) {
     if (view !== "blind" && !(await isRunning(name).catch(() => true))) return resultOf(subject, "halted", []);
-    const findings = findingsOf(error).map((one) => forTemplate(one, subject));
+    const findings = findingsOf(error).map((one) => toTemplate(one, { qube: name, template: templateOf(subject) }));
     const status = findings[0]?.code === "guest-misbehaved" ? "critical" : "unknown";
+    if (status === "unknown" && !isManaged(subject))
+      return resultOf(
+        subject,
+        status,
+        findings.map((one) => notOurs(one, name)),
+      );
     return resultOf(subject, status, [...findings, ...remember(subject, findings)]);
   }
 }
 
 /** Adds dom0's side to what was found. Without a status, the findings give it. */
 export function resultOf(subject: Subject, status: Status | undefined, found: Finding[], facts?: Facts): QubeHealth {
-  const { name, spec, templateSpec } = subject;
+  const { name, spec } = subject;
   const view = typeof subject.view === "object" ? subject.view : undefined;
-  const findings = rootsFirst([...found, ...(view ? drift(name, view, spec) : []), ...subject.findings]);
+  // A look inside says more about its root than the journal can.
+  const doubts = subject.doubts.filter(({ code }) => !facts || code !== "template-rolled-back");
+  const findings = rootsFirst([...found, ...doubts, ...(view ? drift(name, view, spec) : []), ...subject.findings]);
   return {
     name,
     status: status ?? statusOf(findings),
-    managed: Boolean(spec ?? templateSpec),
+    managed: isManaged(subject),
     checkedAt: new Date().toISOString(),
     gpus: describeGpus(view?.gpus ?? [], facts),
     guest: facts ? describeGuest(facts) : null,
@@ -55,10 +67,7 @@ export function resultOf(subject: Subject, status: Status | undefined, found: Fi
 
 async function lookInside(subject: Subject, timeout: number) {
   const { name, spec, templateSpec, view } = subject;
-  const extras = {
-    prime: Boolean(spec?.prime || templateSpec?.prime),
-    containers: spec?.containers ?? templateSpec?.containers ?? null,
-  };
+  const extras = firstOptionsOn([spec, templateSpec]);
   const limits = { silenceMs: timeout * 1000, probeMs: timeout * 1000 * PATIENCE };
   const facts = await withSession(name, "gpu.Health", limits, (session) => gatherFacts(session, extras));
   // Without qubesd nothing tells a GPU from its audio function, so a list of devices stands for at least one.
@@ -69,13 +78,15 @@ async function lookInside(subject: Subject, timeout: number) {
 
 function templateOf({ view, spec }: Subject): string | undefined {
   if (typeof view === "object") return view.template;
-  return spec?.class === "app" ? spec.source : undefined;
+  return spec?.class && !CLASSES[spec.class].ownsRoot ? spec.source : undefined;
 }
 
-/** An app qube has its agent from its template. */
-function forTemplate(found: Finding, subject: Subject): Finding {
-  const isAgent = found.code === "agent-missing" || found.code === "agent-outdated";
-  return isAgent ? toTemplate(found, { qube: subject.name, template: templateOf(subject) }) : found;
+const isManaged = ({ spec, templateSpec }: Subject) => Boolean(spec ?? templateSpec);
+
+/** It may run Windows, or a distribution that apply would refuse. */
+function notOurs(found: Finding, qube: string): Finding {
+  const fix = `qvm-gpu does not manage ${qube}, so nothing needs doing. If it runs Debian or Fedora and you want it managed, add it to the config.`;
+  return found.code === "policy-denied" ? found : { ...found, severity: "info", fix };
 }
 
 /** A failed check makes the next apply look inside, until a check of the same qube passes. */

@@ -1,13 +1,7 @@
-import type { Engine } from "../../protocol/values.ts";
+import type { Options } from "../config/options.ts";
 import type { Session } from "../guest/session.ts";
 
-/** What the qube is meant to offer beside CUDA. */
-interface Extras {
-  prime: boolean;
-  containers: Engine | null;
-}
-
-export interface Expectation extends Extras {
+export interface Expectation extends Partial<Options> {
   qube: string;
   /** How many GPUs the qube was given. With none it is checked as far as modinfo. */
   gpuCount: number;
@@ -18,7 +12,10 @@ export interface Expectation extends Extras {
 export type Facts = Awaited<ReturnType<typeof gatherFacts>>;
 
 /** Asks all that it can at once, so that a check takes as long as its slowest tool. */
-export async function gatherFacts(session: Pick<Session, "ask">, { prime, containers: engine }: Extras) {
+export async function gatherFacts(
+  session: Pick<Session, "ask">,
+  { prime = false, containers: engine = null }: Partial<Options>,
+) {
   // nvidia-smi loads the module if it can, and starts the GPU. The kernel tells only afterwards how that went.
   const smiAsked = session.ask("smi", {});
   const [system, gpus, module, nextModule, loadedModule, cuda, smi, glxinfo, kernelLog, guiLog, containers] =

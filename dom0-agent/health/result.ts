@@ -31,8 +31,10 @@ export interface QubeHealth {
   findings: Finding[];
 }
 
-export function exitCodeOf(qubes: QubeHealth[]): number {
-  const gravest = Object.entries(EXIT_CODES).find(([status]) => qubes.some((qube) => qube.status === status));
+/** A qube that is not ours, such as a Windows qube with the card, need not have an agent. It counts only if `named`. */
+export function exitCodeOf(qubes: QubeHealth[], named: string[] = []): number {
+  const counted = qubes.filter(({ name, status, managed }) => managed || status !== "unknown" || named.includes(name));
+  const gravest = Object.entries(EXIT_CODES).find(([status]) => counted.some((qube) => qube.status === status));
   return gravest?.[1] ?? 0;
 }
 

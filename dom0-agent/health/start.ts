@@ -2,9 +2,11 @@
 import { type Finding, failure } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
 import { withLock } from "../journal/lock.ts";
-import { startExplained } from "../machine/start-failure.ts";
-import { isRunning } from "../qubes/list.ts";
-import { stopQube } from "../qubes/power.ts";
+import { carryOut } from "../machine/change.ts";
+import { ensure } from "../machine/ensure.ts";
+import type { QubeHandle, Surroundings } from "../machine/handle.ts";
+import { openAny } from "../machine/open.ts";
+import { qubeGone } from "../qubes/errors.ts";
 import { checkQube, remember, resultOf } from "./check.ts";
 import { type QubeHealth, statusOf } from "./result.ts";
 import { bootSettled } from "./settle.ts";
@@ -24,24 +26,40 @@ export function checkHalted(subjects: Subject[], timeout?: number): Promise<Qube
   });
 }
 
+/** It has nobody to ask, so it ends no boot but its own. */
+const ALONE: Surroundings = {
+  ask: (message) => Promise.reject(failure("needs-consent", { message, fix: "Go on with: qvm-gpu resume" })),
+  warn() {},
+};
+
 async function checkStarted(subject: Subject, timeout?: number): Promise<QubeHealth> {
   const { name, view } = subject;
-  const started = { ...subject, view: typeof view === "object" ? { ...view, running: true, state: "Running" } : view };
-  // Someone else has started it meanwhile, so it is not ours to stop.
-  if (await isRunning(name)) return checkQube(started, timeout);
+  let qube: QubeHandle;
   try {
-    await startExplained(name);
+    qube = await openAny(name, ALONE);
+    if (typeof view === "object" && view.prefs.uuid?.value !== qube.uuid) throw qubeGone(name, true);
+    await have(qube, "running");
   } catch (error) {
-    const findings = findingsOf(error);
-    const [first] = findings;
-    if (first?.code !== "pci-in-use")
-      return resultOf(subject, "critical", [...findings, ...remember(subject, findings)]);
-    // That another qube has the GPU says nothing about this one.
-    return resultOf(subject, "unknown", [{ ...first, fix: `Hand it over with: qvm-gpu switch ${name}` }]);
+    return notStarted(subject, findingsOf(error));
   }
   await bootSettled(name, timeout);
+  const started = { ...subject, view: typeof view === "object" ? { ...view, running: true, state: "Running" } : view };
   const result = await checkQube(started, timeout);
-  const stuck = await stopQube(name, { mayKill: true }).then((): Finding[] => [], findingsOf);
+  const stuck = qube.bootsBegun > 0 ? await have(qube, "as-found").then((): Finding[] => [], findingsOf) : [];
   const findings = [...result.findings, ...stuck];
   return { ...result, status: stuck.length > 0 ? statusOf(findings) : result.status, findings };
+}
+
+async function have(qube: QubeHandle, power: "running" | "as-found"): Promise<void> {
+  await carryOut(ensure(qube, { power }), ({ make }) => make());
+}
+
+function notStarted(subject: Subject, findings: Finding[]): QubeHealth {
+  const [first] = findings;
+  // Neither says anything about the health of this qube.
+  if (first?.code === "qube-gone") return resultOf(subject, "unknown", findings);
+  if (first?.code === "pci-in-use")
+    return resultOf(subject, "unknown", [{ ...first, fix: `Hand it over with: qvm-gpu switch ${subject.name}` }]);
+  const news = findings.filter(({ code }) => !subject.doubts.some((doubt) => doubt.code === code));
+  return resultOf(subject, "critical", [...news, ...remember(subject, findings)]);
 }

@@ -3,9 +3,11 @@ import { type Finding, failure, finding } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
 import { namedOrAll } from "../config/targets.ts";
-import { journalledQubes, readEntry } from "../journal/journal.ts";
+import { entryIfReadable, journalledQubes, readEntry } from "../journal/journal.ts";
 import { inDom0 } from "../places.ts";
+import { CLASSES } from "../qubes/classes.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
+import { doubtsAbout } from "./doubts.ts";
 import { sideBySide } from "./side-by-side.ts";
 import { gpusOf, readView, type View } from "./view.ts";
 
@@ -16,6 +18,10 @@ export interface Subject {
   templateSpec?: Spec;
   /** "blind": a monitor, which may call nothing but gpu.Health. "failed": the findings say why there is none. */
   view: View | "blind" | "failed";
+  /** The config names it, but it has taken the name of the qube that we knew. */
+  isNamesake?: boolean;
+  /** What has changed under it since it was verified. */
+  doubts: Finding[];
   findings: Finding[];
 }
 
@@ -37,7 +43,7 @@ export async function findSubjects(names: string[], specs: Spec[]): Promise<Subj
 
 /** The names in the config, and those of `qubes` that the journal names or that are given an NVIDIA GPU. */
 export async function gpuQubes(qubes: Qube[], specs: Spec[]): Promise<string[]> {
-  const journalled = journalledQubes().filter((name) => !isRolledBack(name));
+  const journalled = journalledQubes().filter((name) => entryIfReadable(name)?.work.status !== "rolled-back");
   const isGpuQube = await sideBySide(
     qubes,
     // A disposable may be gone by now. A manager lists the sources too, and may not ask for their devices.
@@ -61,24 +67,20 @@ async function subject(name: string, qubes: Qube[], specs: Spec[]): Promise<Subj
     if (!qube) throw failure("not-made", { qube: name });
     const view = await readView(qube, qubes);
     const templateSpec = view.template ? specOf(view.template) : undefined;
-    return { name, spec: specOf(name, view.prefs.uuid?.value), templateSpec, view, findings };
+    const uuid = view.prefs.uuid?.value;
+    const entry = entryIfReadable(name);
+    const isNamesake = entry !== undefined && entry.qube.uuid !== uuid;
+    const doubts = entry && !isNamesake ? await doubtsAbout(entry, view.prefs, specs) : [];
+    return { name, spec: specOf(name, uuid), templateSpec, view, isNamesake, doubts, findings };
   } catch (error) {
-    return { name, spec: specOf(name), view: "failed", findings: findingsOf(error) };
+    return { name, spec: specOf(name), view: "failed", doubts: [], findings: findingsOf(error) };
   }
 }
 
 function journalledSpec(name: string, uuid?: string): Spec | undefined {
   const entry = readEntry(name);
-  const isAnother = uuid !== undefined && entry?.uuid !== uuid;
-  return entry?.status === "rolled-back" || isAnother ? undefined : entry?.spec;
-}
-
-function isRolledBack(name: string): boolean {
-  try {
-    return readEntry(name)?.status === "rolled-back";
-  } catch {
-    return false;
-  }
+  const isAnother = uuid !== undefined && entry?.qube.uuid !== uuid;
+  return entry?.work.status === "rolled-back" || isAnother ? undefined : entry?.asked.spec;
 }
 
 function blindSubjects(names: string[], specs: Spec[]): Subject[] {
@@ -90,8 +92,9 @@ function blindSubjects(names: string[], specs: Spec[]): Subject[] {
   const findings = [finding("not-checked", { message, fix: "Check them in dom0 with: qvm-gpu health" })];
   return names.sort().map((name) => {
     const spec = specs.find((one) => one.name === name);
-    const templateSpec = spec?.class === "app" ? specs.find((one) => one.name === spec.source) : undefined;
-    return { name, spec, templateSpec, view: "blind", findings };
+    const templateSpec =
+      spec?.class && !CLASSES[spec.class].ownsRoot ? specs.find((one) => one.name === spec.source) : undefined;
+    return { name, spec, templateSpec, view: "blind", doubts: [], findings };
   });
 }
 

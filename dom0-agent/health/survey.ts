@@ -15,7 +15,12 @@ export async function survey(names: string[], specs: Spec[], { start, timeout }:
   const subjects = await findSubjects(names, specs);
   const results = await sideBySide(subjects, (subject) => checkQube(subject, timeout));
   if (subjects.some(({ view }) => view === "blind")) return readRefusals(results);
-  const halted = subjects.filter((_, index) => results[index]?.status === "halted");
+  // A qube that is not ours is started only by its name.
+  const halted = subjects.filter(({ name, view, isNamesake }, index) => {
+    const { status, managed } = results[index] ?? {};
+    const isHalted = status === "halted" || (typeof view === "object" && !view.running);
+    return isHalted && ((managed && !isNamesake) || names.includes(name));
+  });
   if (!start || halted.length === 0) return results;
   const { checkHalted } = await import("./start.ts");
   const started = await checkHalted(halted, timeout);

@@ -1,3 +1,4 @@
+import { CLASSES } from "../qubes/classes.ts";
 import type { Qube } from "../qubes/list.ts";
 import { type Assignment, assignments, availableDevices, heldAddresses } from "../qubes/pci.ts";
 import { isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
@@ -45,6 +46,6 @@ export async function gpusOf({ name, running }: Qube, assigned?: Assignment[]): 
 /** The "template" of a disposable is an app qube, which has one of its own. */
 async function rootTemplate(prefs: Prefs, qubes: Qube[]): Promise<string | undefined> {
   const name = prefs.template?.value || undefined;
-  const isApp = qubes.some((qube) => qube.name === name && qube.class === "app");
+  const isApp = qubes.some((qube) => qube.name === name && !CLASSES[qube.class].ownsRoot);
   return name && isApp ? rootTemplate(await readPrefs(name), qubes) : name;
 }

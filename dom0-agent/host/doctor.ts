@@ -1,11 +1,12 @@
 /** All that can be said of a host before any install. */
 import { type Finding, finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
-import { availableDevices } from "../qubes/pci.ts";
-import { isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
-import { findDevice } from "../workflow/hardware.ts";
+import type { Entry } from "../journal/entry.ts";
+import { findDevice, isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
+import { cardFindings } from "./card-changes.ts";
 import { cardVerdicts } from "./card-checks.ts";
 import { qubeVerdicts } from "./checks.ts";
+import { hostDevices, unsuitableDevices } from "./devices.ts";
 import type { Host } from "./facts.ts";
 import { roomVerdicts } from "./room.ts";
 import type { Verdict } from "./verdict.ts";
@@ -15,9 +16,9 @@ interface Examination {
   verdicts: Verdict[];
 }
 
-/** Examines the config's devices or, where it lists none, every NVIDIA GPU. */
-export async function examine(host: Host, specs: Spec[]): Promise<Examination> {
-  const devices = await availableDevices();
+/** Examines the config's devices or, where it lists none, every NVIDIA GPU. `entries` are of our qubes. */
+export async function examine(host: Host, specs: Spec[], entries: Entry[]): Promise<Examination> {
+  const devices = await hostDevices();
   const addressOf = (name: string) => findDevice(devices, name)?.address ?? name;
   const demands = specs.map(({ name, devices: listed = [], memory, vcpus }) => ({
     qube: name,
@@ -30,6 +31,10 @@ export async function examine(host: Host, specs: Spec[]): Promise<Examination> {
   const gpus = listed.length > 0 ? nvidia.filter(({ address }) => listed.includes(address)) : nvidia;
   const verdicts = [
     { subject: "GPU present", findings: present(listed, devices, nvidia) },
+    ...(listed.length > 0
+      ? [{ subject: "devices fit for a qube", findings: specs.flatMap((spec) => unsuitableDevices(spec, devices, [])) }]
+      : []),
+    ...entries.map((entry) => ({ subject: "cards where they were", findings: cardFindings(entry, specs, devices) })),
     // All cards at once, because one kernel option has to hide them all.
     ...(listed.length > 0 ? cardVerdicts(host, listed) : everyCard(host, gpus)),
     ...demands.flatMap((demand) => qubeVerdicts(host, demand)),

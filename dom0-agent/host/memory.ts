@@ -1,5 +1,4 @@
-import { expecting } from "../qubes/admin.ts";
-import { readPrefs } from "../qubes/prefs.ts";
+import { readPrefsIfThere } from "../qubes/prefs.ts";
 import type { Host } from "./facts.ts";
 
 /**
@@ -9,6 +8,13 @@ import type { Host } from "./facts.ts";
 export async function memoryLeftBy(running: string[], { totalMemory, dom0Memory }: Host): Promise<number | null> {
   if (totalMemory === null) return null;
   // A disposable may be gone by now.
-  const all = await Promise.all(running.map((name) => readPrefs(name).catch(expecting("QubesVMNotFoundError"))));
+  const all = await Promise.all(running.map(readPrefsIfThere));
   return all.reduce((left, prefs) => left - Number(prefs?.memory?.value ?? 0), totalMemory - dom0Memory);
+}
+
+/** The most that a start can get: all but what dom0 and the qubes without memory balancing keep. */
+export async function mostMemoryBeside(running: string[], { totalMemory, dom0Memory }: Host): Promise<number | null> {
+  if (totalMemory === null) return null;
+  const fixed = (await Promise.all(running.map(readPrefsIfThere))).filter((prefs) => prefs?.maxmem?.value === "0");
+  return fixed.reduce((left, prefs) => left - Number(prefs?.memory?.value ?? 0), totalMemory - dom0Memory);
 }

@@ -29,14 +29,22 @@ export function readFunctions(): PciFunction[] | null {
   return names.length > 0 ? names.map((name) => readFunction(join(devices, name))) : null;
 }
 
+/** Null where sysfs does not tell. */
+export function readIds(address: string): { id: string; classId: string } | null {
+  const [vendor, device, classId] = ["vendor", "device", "class"].map((name) => hexIn(folderOf(address), name));
+  return vendor && device && classId ? { id: `${vendor}:${device}`, classId } : null;
+}
+
+export const readDom0Driver = (address: string) => driverIn(folderOf(address));
+
 export function readKernelLine(): string | null {
   return contentOf(sysPath("/proc/cmdline"));
 }
 
 function readFunction(folder: string): PciFunction {
-  const hex = (name: string) => contentOf(join(folder, name))?.slice(2, 6) ?? "";
+  const hex = (name: string) => hexIn(folder, name);
   const kind = hex("class");
-  const driver = orNull(() => basename(readlinkSync(join(folder, "driver"))));
+  const driver = driverIn(folder);
   const secondaryBus = kind === "0604" ? contentOf(join(folder, "secondary_bus_number")) : null;
   const draws = kind.startsWith("03");
   return {
@@ -50,6 +58,14 @@ function readFunction(folder: string): PciFunction {
     secondaryBus: secondaryBus ? Number(secondaryBus) : null,
   };
 }
+
+function folderOf(address: string): string {
+  return sysPath(`/sys/bus/pci/devices/${address.split(":").length === 2 ? "0000:" : ""}${address}`);
+}
+
+const hexIn = (folder: string, name: string) => contentOf(join(folder, name))?.slice(2, 6) ?? "";
+
+const driverIn = (folder: string) => orNull(() => basename(readlinkSync(join(folder, "driver"))));
 
 /** Connectors are folders such as drm/card0/card0-DP-1. */
 function hasScreen(drm: string): boolean {

@@ -1,5 +1,6 @@
+import { engine } from "../../protocol/values.ts";
 import { Failure, failure } from "../causes/finding.ts";
-import { containers, flag, memory, qube } from "../config/fields/scalars.ts";
+import { choiceOrOff, flag, memory, qube } from "../config/fields/scalars.ts";
 import type { Host } from "../host/facts.ts";
 import type { Gpu } from "./gpus.ts";
 import { askValue, type Dialogue, pickOne } from "./questions.ts";
@@ -52,7 +53,7 @@ export async function interview({ host, gpus, templates, takenNames }: Survey, d
     templateMemory: usualMemory,
     vcpus: Math.min(USUAL_VCPUS, host.cpus ?? USUAL_VCPUS),
     wantsToolkit: hasToolkit ? await askValue(dialogue, toolkitQuestion, flag, "no") : undefined,
-    engine: await askValue(dialogue, "Containers: docker, podman or no?", containers, "no"),
+    engine: await askValue(dialogue, "Containers: docker, podman or no?", choiceOrOff(engine.options), "no"),
   };
 }
 

@@ -1,130 +1,198 @@
 /** One qube's page of the journal: only what looking at the qube cannot tell. docs/recovery.md describes it. */
 import * as z from "zod/mini";
+import { flavour } from "../../protocol/values.ts";
 import type { Finding } from "../causes/finding.ts";
 import { type Spec, spec } from "../config/spec.ts";
 
-export const JOURNAL_VERSION = 1;
+export const JOURNAL_VERSION = 2;
+
+/** In place of a boot that format 1 did not name: whichever boot the qube is in. */
+export const ANY_BOOT = "*";
 
 const strings = z.array(z.string());
-/** Null: the pref was at its default, or the feature was not set. */
-const settings = z.record(z.string(), z.nullable(z.string()));
-const assignment = z.strictObject({
-  address: z.string(),
-  argument: z.string(),
-  mode: z.string(),
-  options: z.record(z.string(), z.string()),
-});
+const optionalText = z.nullable(z.string());
 
-const problem = z.nullable(z.strictObject({ code: z.string(), message: z.string(), fix: z.string() }));
+export const problem = z.nullable(z.strictObject({ code: z.string(), message: z.string(), fix: z.string() }));
 
-const summary = z.strictObject({
-  driverVersion: z.nullable(z.string()),
-  cudaVersion: z.nullable(z.string()),
+export const summary = z.strictObject({
+  driverVersion: optionalText,
+  cudaVersion: optionalText,
   gpuNames: strings,
-  renderer: z.nullable(z.string()),
+  renderer: optionalText,
 });
+
+/**
+ * A setting is ours while its present value is among `written`. That holds two values only around the write, which
+ * may not have happened. Null: a pref at its default, a feature that is not set, a device that is not assigned.
+ */
+const setting = <Value extends z.ZodMiniType>(value: Value) => ({ before: value, written: z.array(value) });
+
+export const terms = { mode: z.string(), options: z.record(z.string(), z.string()) };
+
+/** `argument` is how qubesd names the device. `identity` is null where format 1 did not know it. */
+const device = { argument: z.string(), address: z.string(), identity: optionalText };
+
+export const status = z.enum(["working", "interrupted", "waiting", "failed", "done", "rolling-back", "rolled-back"]);
 
 export const entry = z.strictObject({
   version: z.literal(JOURNAL_VERSION),
-  spec,
-  /** Of its app qubes, whose wishes go into a template. */
-  appSpecs: z.array(spec),
-  skipDom0: z.boolean(),
-  origin: z.enum(["made", "adopted"]),
-  /** Null until we have created the qube and read its UUID. */
-  uuid: z.nullable(z.string()),
-  /** False while a qube that we made is still being copied from its source. */
-  filled: z.boolean(),
-  /** "working" outlasts its run only after a crash. */
-  status: z.enum(["working", "interrupted", "waiting", "failed", "done", "rolling-back", "rolled-back"]),
-  phase: z.nullable(z.string()),
+  /** For people. Nothing is decided by it. */
   updatedAt: z.string(),
-  /** Why the last run failed or waits. */
-  problem,
-  /** How often the daemon has resumed this work. */
-  unattendedTries: z.int(),
-  /** The qube ran before this work began, so it is the user's to stop, and is left running. */
-  foundRunning: z.boolean(),
-  /** The questions to which the user said yes for this work. */
-  agreed: strings,
-  /** What we last did, or were about to do, to the qube's present boot. Null: we did not start it. */
-  power: z.nullable(z.enum(["starting", "started", "stopping"])),
-  /** A reboot for "prefs" comes before the work in the guest, and one for the "guest" after it. */
-  rebootOwed: z.nullable(z.enum(["prefs", "guest"])),
-  /** The qube cannot boot its own kernel yet, or any more. */
-  onDom0Kernel: z.nullable(z.enum(["prepare", "rescue"])),
-  /** The install has begun, so the space that it has used since is not asked for again. */
-  installing: z.boolean(),
-  /** The digest of what was asked when all that needs no GPU was last done. */
-  builtFor: z.nullable(z.string()),
-  rootGrownTo: z.nullable(z.number()),
-  /** Devices that are taken from the qube for now, so that it can start while another holds them. */
-  setAside: z.array(assignment),
-  /** What each setting was before we first changed it. */
-  before: z.strictObject({
-    prefs: settings,
-    features: settings,
-    /** By address. Null: it was not assigned. */
-    devices: z.record(z.string(), z.nullable(assignment)),
-    root: z.nullable(
+
+  asked: z.strictObject({
+    spec,
+    /** Of its app qubes, whose options and packages go into a template. */
+    appSpecs: z.array(spec),
+    skipDom0: z.boolean(),
+  }),
+
+  qube: z.strictObject({
+    origin: z.enum(["made", "adopted"]),
+    /** Null until we have created the qube and read its UUID. */
+    uuid: optionalText,
+    /** What we made it from, whatever the config has said since. */
+    source: optionalText,
+    /** False while a qube that we made is still being copied from its source. */
+    cloneFinished: z.boolean(),
+    /** Once it has been ready, its owner may have begun to use it. */
+    wasEverFinished: z.boolean(),
+  }),
+
+  work: z.strictObject({
+    /** "working" outlasts its run only after a crash. */
+    status,
+    phase: optionalText,
+    /** Why the last run failed or waits. */
+    problem,
+    /** How often the daemon has resumed this work. */
+    unattendedTries: z.int(),
+    /** The qube cannot boot its own kernel yet, or any more. */
+    onDom0Kernel: z.nullable(z.enum(["prepare", "rescue"])),
+    /** The install has begun, so the space that it has used since is not asked for again. */
+    installing: z.boolean(),
+    /** The digest of what was asked when all that needs no GPU was last done. */
+    builtFor: optionalText,
+    rootGrownTo: z.nullable(z.number()),
+  }),
+
+  /** Boots are named by `bootOf` in qubes/prefs.ts. */
+  power: z.strictObject({
+    /** The owner was running the qube, so it is left running. */
+    leaveRunning: z.boolean(),
+    /** The boot that we began. Its id is null from just before the start until we have read it. */
+    ourBoot: z.nullable(z.strictObject({ id: optionalText })),
+    /** The boot that we have asked to end. */
+    stopping: optionalText,
+    /** A restart for "prefs" comes before the work in the guest, and one for the "guest" after it. */
+    restartOwed: z.nullable(z.strictObject({ reason: z.enum(["prefs", "guest"]), boot: z.string() })),
+    /** The boot in which we wrote to the root. Other qubes see that only after it has ended. */
+    rootWrittenIn: optionalText,
+  }),
+
+  consent: z.strictObject({
+    yeses: z.array(
       z.strictObject({
-        /** Null when we have not raised it. */
-        revisionsToKeep: z.nullable(z.int()),
-        olderRevisions: strings,
-        /** The revision that holds the root as we found it. It appears at the first stop. */
-        revision: z.nullable(z.string()),
+        topic: z.string(),
+        /** The facts of the statement, such as a boot or a root. Null where format 1 did not keep them. */
+        about: z.nullable(strings),
+        uuid: optionalText,
+        /** The digest of `asked`. */
+        asked: z.string(),
       }),
     ),
   }),
+
+  /** What rollback has to put back. */
+  changed: z.strictObject({
+    prefs: z.record(z.string(), z.strictObject(setting(optionalText))),
+    features: z.record(z.string(), z.strictObject(setting(optionalText))),
+    devices: z.array(z.strictObject({ ...device, ...setting(z.nullable(z.strictObject(terms))), isLent: z.boolean() })),
+    /** Assignments that are taken from the qube for now, so that it can start while another holds the card. */
+    setAside: z.array(z.strictObject({ ...device, ...terms })),
+    revisionsToKeep: z.nullable(z.strictObject(setting(z.int()))),
+    /** The root as we found it. machine/old-root.ts explains the states. */
+    oldRoot: z.nullable(
+      z.strictObject({
+        state: z.enum(["untouched", "awaited", "kept", "lost", "reverting", "reverted"]),
+        olderRevisions: strings,
+        revision: optionalText,
+      }),
+    ),
+    /** The paths that steps have written on the private volume. The agent keeps their old content. */
+    privateFiles: strings,
+  }),
+
+  /** What we last knew to be in the root. */
+  guest: z.strictObject({
+    /** The digest of each goal that held. */
+    goals: strings,
+    driver: z.nullable(z.strictObject({ packages: strings, flavour: z.nullable(flavour), nvidiaRepo: z.boolean() })),
+  }),
+
   verified: z.nullable(
     z.strictObject({
       at: z.string(),
-      /** Digests of all that was asked, and of each guest goal that held. */
+      /** Digests of all that was asked of it, and for an app qube of its template. */
       asked: z.string(),
-      goals: strings,
+      templateAsked: optionalText,
       /** The root volume's state. Null when the qube was left running. */
-      root: z.nullable(z.string()),
+      root: optionalText,
+      gpus: z.array(z.strictObject(device)),
       summary,
     }),
   ),
 });
 
 export type Entry = z.infer<typeof entry>;
+export type Changed = Entry["changed"];
 
-/** What a failed health check leaves. */
-export const mark = z.object({ seenIn: z.string(), problem });
-export type Mark = z.infer<typeof mark>;
+export const AT_REST: Entry["power"] = {
+  leaveRunning: false,
+  ourBoot: null,
+  stopping: null,
+  restartOwed: null,
+  rootWrittenIn: null,
+};
 
-export function newEntry(asked: Spec, origin: Entry["origin"], uuid: string | null): Entry {
+export function newEntry(asked: Spec, origin: Entry["qube"]["origin"], uuid: string | null): Entry {
   return {
     version: JOURNAL_VERSION,
-    spec: asked,
-    appSpecs: [],
-    skipDom0: false,
-    origin,
-    uuid,
-    filled: origin === "adopted",
-    status: "working",
-    phase: null,
     updatedAt: new Date().toISOString(),
-    problem: null,
-    unattendedTries: 0,
-    foundRunning: false,
-    agreed: [],
-    power: null,
-    rebootOwed: null,
-    onDom0Kernel: null,
-    installing: false,
-    builtFor: null,
-    rootGrownTo: null,
-    setAside: [],
-    before: { prefs: {}, features: {}, devices: {}, root: null },
+    asked: { spec: asked, appSpecs: [], skipDom0: false },
+    qube: { origin, uuid, source: asked.source ?? null, cloneFinished: origin === "adopted", wasEverFinished: false },
+    work: {
+      status: "working",
+      phase: null,
+      problem: null,
+      unattendedTries: 0,
+      onDom0Kernel: null,
+      installing: false,
+      builtFor: null,
+      rootGrownTo: null,
+    },
+    power: AT_REST,
+    consent: { yeses: [] },
+    changed: {
+      prefs: {},
+      features: {},
+      devices: [],
+      setAside: [],
+      revisionsToKeep: null,
+      oldRoot: null,
+      privateFiles: [],
+    },
+    guest: { goals: [], driver: null },
     verified: null,
   };
 }
 
-export function problemOf([root]: Finding[]): Entry["problem"] {
+export function problemOf([root]: Finding[]): Entry["work"]["problem"] {
   return root ? { code: root.code, message: root.message, fix: root.fix } : null;
 }
 
-export const isUnfinished = ({ status }: Entry) => status !== "done" && status !== "rolled-back";
+export const nameOf = ({ asked }: Entry) => asked.spec.name;
+
+export const isUnfinished = ({ work: { status } }: Entry) => status !== "done" && status !== "rolled-back";
+
+/** Work on an app qube ends with the rollback of its template. */
+export const canBeResumed = (one: Entry) => isUnfinished(one) && one.work.problem?.code !== "template-rolled-back";

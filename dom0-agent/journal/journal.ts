@@ -1,13 +1,19 @@
 /** The journal is a file per qube, so that a damaged one stops no other qube. */
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { failure } from "../causes/finding.ts";
-import { unlessAbsent } from "../system-error.ts";
-import { type Entry, entry, JOURNAL_VERSION, type Mark, mark } from "./entry.ts";
-import { namesIn, statePath, writeDurably } from "./state-files.ts";
+import * as z from "zod/mini";
+import { Failure, failure } from "../causes/finding.ts";
+import { type Entry, entry, JOURNAL_VERSION, nameOf, problem } from "./entry.ts";
+import { fromFormat1 } from "./format-1.ts";
+import { namesIn, readStateFile, removeStateFile, statePath, writeDurably } from "./state-files.ts";
 
 const entryPath = (qube: string) => statePath("journal", `${qube}.json`);
 const markPath = (qube: string) => statePath("unhealthy", qube);
+
+/** What a failed health check leaves. */
+const mark = z.object({ seenIn: z.string(), problem });
+type Mark = z.infer<typeof mark>;
+const MARK_VERSION = 1;
 
 export function journalledQubes(): string[] {
   return namesIn("journal", ".json");
@@ -16,27 +22,41 @@ export function journalledQubes(): string[] {
 /** Throws for a file that is damaged or newer, so that no run gets as far as overwriting it. */
 export function readEntry(qube: string): Entry | undefined {
   const path = entryPath(qube);
-  const text = unlessAbsent(() => readFileSync(path, "utf8"));
+  const text = readStateFile(path);
   if (text === undefined) return undefined;
   const json = parseJson(text);
   const version = typeof json === "object" && json !== null && "version" in json ? json.version : undefined;
   if (typeof version === "number" && version > JOURNAL_VERSION) {
-    const message = `${path} is in format ${version}, from a newer qvm-gpu. This one reads format ${JOURNAL_VERSION}.`;
+    const message = `${path} is in format ${version}, from a newer qvm-gpu. This one reads formats up to ${JOURNAL_VERSION}.`;
     throw failure("journal-newer", { message });
   }
-  const result = entry.safeParse(json);
-  if (result.success && result.data.spec.name === qube) return result.data;
+  const read = version === 1 ? fromFormat1(json) : entry.safeParse(json).data;
+  if (read && nameOf(read) === qube) return read;
   throw failure("journal-damaged", { qube, message: `${path} is damaged. It has been left as it is.` });
 }
 
-/** `updatedAt` is when we last knew the qube's boot, so a write that has not looked at the qube keeps the old one. */
-export function writeEntry(written: Entry, updatedAt = new Date().toISOString()): void {
-  writeDurably(entryPath(written.spec.name), `${JSON.stringify({ ...written, updatedAt }, null, 2)}\n`);
+/** For what concerns other qubes. An entry that cannot be read is reported when its own qube is asked for. */
+export function entryIfReadable(qube: string): Entry | undefined {
+  try {
+    return readEntry(qube);
+  } catch (error) {
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}
+
+export function readableEntries(but: string[] = []): Entry[] {
+  return journalledQubes().flatMap((name) => (but.includes(name) ? [] : (entryIfReadable(name) ?? [])));
+}
+
+export function writeEntry(written: Entry): void {
+  const updatedAt = new Date().toISOString();
+  writeDurably(entryPath(nameOf(written)), `${JSON.stringify({ ...written, updatedAt }, null, 2)}\n`);
 }
 
 export function forgetQube(qube: string): void {
   clearUnhealthy(qube);
-  rmSync(entryPath(qube), { force: true });
+  removeStateFile(entryPath(qube));
 }
 
 /**
@@ -45,17 +65,21 @@ export function forgetQube(qube: string): void {
  */
 export function markUnhealthy(qube: string, found: Mark): void {
   if (!existsSync(entryPath(qube)) || isDeepStrictEqual(unhealthyMark(qube), found)) return;
-  writeDurably(markPath(qube), `${JSON.stringify({ version: JOURNAL_VERSION, ...found })}\n`);
+  writeDurably(markPath(qube), `${JSON.stringify({ version: MARK_VERSION, ...found })}\n`);
 }
 
 export const isMarkedUnhealthy = (qube: string) => existsSync(markPath(qube));
 
 /** Undefined also for a mark that cannot be read, which still counts as one. */
 export function unhealthyMark(qube: string): Mark | undefined {
-  return mark.safeParse(parseJson(unlessAbsent(() => readFileSync(markPath(qube), "utf8")) ?? "")).data;
+  try {
+    return mark.safeParse(parseJson(readStateFile(markPath(qube)) ?? "")).data;
+  } catch {
+    return undefined;
+  }
 }
 
-export const clearUnhealthy = (qube: string) => rmSync(markPath(qube), { force: true });
+export const clearUnhealthy = (qube: string) => removeStateFile(markPath(qube));
 
 function parseJson(text: string): unknown {
   try {

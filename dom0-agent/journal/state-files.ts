@@ -1,5 +1,15 @@
 /** Files under the state folder, which root and the group qubes share. */
-import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { type Failure, failure } from "../causes/finding.ts";
 import { stateDir } from "../places.ts";
@@ -11,8 +21,19 @@ export const statePath = (...parts: string[]) => join(stateDir(), ...parts);
 
 /** The qubes that have a file in this folder. */
 export function namesIn(folder: string, ending: string): string[] {
-  const files = unlessAbsent(() => readdirSync(statePath(folder))) ?? [];
+  const files = reading(statePath(folder), (path) => readdirSync(path)) ?? [];
   return files.flatMap((file) => (file.endsWith(ending) ? [file.slice(0, -ending.length)] : [])).sort();
+}
+
+/** Undefined when it is not there. */
+export const readStateFile = (path: string) => reading(path, () => readFileSync(path, "utf8"));
+
+export function removeStateFile(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch (error) {
+    throw unwritable(path, error);
+  }
 }
 
 export function makeStateFolder(folder: string): void {
@@ -36,6 +57,14 @@ export function writeDurably(path: string, content: string): void {
   } catch (error) {
     rmSync(draft, { force: true });
     throw unwritable(path, error);
+  }
+}
+
+function reading<Value>(path: string, read: (path: string) => Value): Value | undefined {
+  try {
+    return unlessAbsent(() => read(path));
+  } catch (error) {
+    throw failure("state-unreadable", { message: `${path} cannot be read (${errorCode(error)}).` });
   }
 }
 

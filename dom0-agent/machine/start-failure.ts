@@ -5,22 +5,24 @@ import { checkedLog, untrusted } from "../boundary/untrusted.ts";
 import { diagnose } from "../causes/diagnose.ts";
 import { Failure, type Finding, finding } from "../causes/finding.ts";
 import { inDom0, sysPath } from "../places.ts";
-import { QubesError } from "../qubes/admin.ts";
+import { startQube } from "../qubes/acts/power.ts";
+import type { Target } from "../qubes/acts/target.ts";
+import { QubesError } from "../qubes/errors.ts";
 import { assignments } from "../qubes/pci.ts";
-import { startQube } from "../qubes/power.ts";
 import { readPrefs } from "../qubes/prefs.ts";
-import { inUse } from "../workflow/holder.ts";
+import { inUse } from "./holders.ts";
 
 const IN_USE = /PCI device (?:0000:)?([0-9a-f:.]+) is in use by driver \w+, domain ([A-Za-z][\w.-]{0,30})/;
 /** Up to here, a qube's memory cannot overlap the PCI window. */
 const BELOW_HOLE_MIB = 2048;
 const LOG_LINES = 2000;
 
-export async function startExplained(qube: string): Promise<void> {
+export async function startExplained(target: Target): Promise<void> {
+  const qube = target.name;
   const paths = inDom0() ? ["/var/log/libvirt/libxl/libxl-driver.log", `/var/log/xen/console/guest-${qube}.log`] : [];
   const logs = paths.map(sysPath).map((path) => ({ path, from: sizeOf(path) }));
   try {
-    await startQube(qube);
+    await startQube(target);
   } catch (error) {
     if (!(error instanceof QubesError)) throw error;
     const [, address, holder] = IN_USE.exec(error.reason) ?? [];

@@ -43,6 +43,12 @@ export class Turns {
     return this.#sharers(qube).find(({ claim }) => claim.keepsDevices);
   }
 
+  /** Whether the qube may start now, with or without its devices. */
+  hasTurn(qube: string, withDevices: boolean): boolean {
+    const claim = this.#claims.get(qube);
+    return !claim || (claim.isAdmitted && (claim.hasDevices || !withDevices));
+  }
+
   admit(qube: string, onWait: (what: string) => void): Promise<void> {
     return this.#take(qube, "isAdmitted", onWait, ({ memory }) => {
       const admitted = [...this.#claims.values()].filter(({ isAdmitted }) => isAdmitted);

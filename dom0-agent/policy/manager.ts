@@ -12,11 +12,10 @@ import {
 import type { Section } from "../../rpc-policy/write.ts";
 import { Failure, failure } from "../causes/finding.ts";
 import { bridgePath, type Spec } from "../config/spec.ts";
-import { DESKTOP_FEATURES, prefsToChange } from "../config/wanted-prefs.ts";
-import { CLONED_VOLUMES } from "../qubes/clone.ts";
-import { QUBES_CLASSES } from "../qubes/list.ts";
-import { QUBES_42, QUBES_43 } from "../qubes/pci-formats.ts";
-import { absentDevices, findDevice } from "../workflow/hardware.ts";
+import { prefsToChange, wantedFeatures } from "../config/wanted-prefs.ts";
+import { absentDevices } from "../host/devices.ts";
+import { CLASSES } from "../qubes/classes.ts";
+import { findDevice, QUBES_42, QUBES_43 } from "../qubes/pci-formats.ts";
 import type { Pins } from "./pins.ts";
 
 export function managerSections(caller: string, specs: Spec[], pins: Pins | undefined): Section[] {
@@ -33,18 +32,19 @@ export function managerSections(caller: string, specs: Spec[], pins: Pins | unde
         { caller, target: name, comment: `It is root in ${name}, which the config adopts.`, grants: onAdopted(qube) },
       ];
 
+    const { ownsRoot, qubesName, making } = CLASSES[kind];
     const earlier = specs.find((one) => one.name === source);
-    if (kind === "app" && !earlier) throw unlistedTemplate(name, source);
+    if (!ownsRoot && !earlier) throw unlistedTemplate(name, source);
     const { prefs = [], tags = [], isInOtherPool = false } = pins?.clones.get(name) ?? {};
-    const ours = earlier && kind !== "app" ? managed(earlier, pins).prefs : [];
-    const cloned: Cloned = { prefs: [...prefs, ...ours], tags, ...CLONED_VOLUMES[kind] };
-    if (kind !== "app") {
+    const ours = earlier && ownsRoot ? managed(earlier, pins).prefs : [];
+    const cloned: Cloned = { prefs: [...prefs, ...ours], tags, pooled: making.pooled, copied: making.copied };
+    if (ownsRoot) {
       const target = earlier?.source ? made.target : source;
       sources.push({ caller, target, comment: `It may read and clone ${source}.`, grants: onSource(cloned, qube) });
     }
-    const call = `${isInOtherPool ? "CreateInPool" : "Create"}.${QUBES_CLASSES[kind]}`;
+    const call = `${isInOtherPool ? "CreateInPool" : "Create"}.${qubesName}`;
     return [
-      { ...host, grants: toCreate(call, kind === "app" ? source : "", cloned) },
+      { ...host, grants: toCreate(call, ownsRoot ? "" : source, cloned) },
       { ...made, grants: onMade(qube, cloned) },
     ];
   });
@@ -52,16 +52,16 @@ export function managerSections(caller: string, specs: Spec[], pins: Pins | unde
 }
 
 function managed(spec: Spec, pins: Pins | undefined): Managed {
-  const { name, menuItems, fullDesktop } = spec;
+  const { name } = spec;
   return {
-    isApp: pins?.adopted.get(name)?.isApp ?? spec.class === "app",
+    ownsRoot: pins?.adopted.get(name)?.ownsRoot ?? CLASSES[spec.class ?? "template"].ownsRoot,
     prefs: Object.keys(prefsToChange(spec, {})),
-    features: [...(menuItems ? ["menu-items"] : []), ...(fullDesktop ? Object.keys(DESKTOP_FEATURES) : [])],
+    features: Object.keys(wantedFeatures(spec)),
     pci: pins ? [pinnedDevices(spec, pins)] : unpinnedDevices(spec),
   };
 }
 
-/** An adopted qube's other devices are set aside and given back, when it has to boot without the GPU. */
+/** What the qube has already is set aside and given back, when it has to boot without the GPU. */
 function pinnedDevices(spec: Spec, { release, available, adopted }: Pins): Managed["pci"][number] {
   const absent = absentDevices(spec, available);
   if (absent.length > 0) throw new Failure(absent);

@@ -2,6 +2,7 @@
 
 import { hasCause } from "../causes/findings-of.ts";
 import type { Spec } from "../config/spec.ts";
+import { CLASSES } from "../qubes/classes.ts";
 import { copiedPrefs, copiedTags, unusualPools } from "../qubes/clone.ts";
 import { listQubes } from "../qubes/list.ts";
 import { assignments, availableDevices, qubesRelease } from "../qubes/pci.ts";
@@ -16,7 +17,7 @@ export interface Pins {
   pools: string[];
   /** By the clone's name. */
   clones: Map<string, { prefs: string[]; tags: string[]; isInOtherPool: boolean }>;
-  adopted: Map<string, { isApp: boolean; devices: string[] }>;
+  adopted: Map<string, { ownsRoot: boolean; devices: string[] }>;
 }
 
 /** Undefined where qubesd cannot be asked, as in a management qube that has no policy yet. */
@@ -42,8 +43,9 @@ async function ask(specs: Spec[]): Promise<Pins> {
   for (const spec of specs) {
     const { name, class: kind = "template" } = spec;
     const qube = find(origin(spec, specs));
-    if (!qube || (spec.source && kind === "app")) continue;
-    if (qube.class !== "app") pins.pools.push((await readVolume(qube.name, "root")).pool);
+    if (!qube || (spec.source && !CLASSES[kind].ownsRoot)) continue;
+    const { ownsRoot } = CLASSES[qube.class];
+    if (ownsRoot) pins.pools.push((await readVolume(qube.name, "root")).pool);
     if (spec.source) {
       pins.clones.set(name, {
         prefs: copiedPrefs(await readPrefs(qube.name)).map(([pref]) => pref),
@@ -52,7 +54,7 @@ async function ask(specs: Spec[]): Promise<Pins> {
       });
     } else {
       const devices = (await assignments(name)).map(({ argument }) => argument);
-      pins.adopted.set(name, { isApp: qube.class === "app", devices });
+      pins.adopted.set(name, { ownsRoot, devices });
     }
   }
   return pins;

@@ -1,22 +1,11 @@
 import { LIMITS } from "../../protocol/limits.ts";
 import { checkedReason, untrusted } from "../boundary/untrusted.ts";
-import { Failure, failure, finding } from "../causes/finding.ts";
+import { failure } from "../causes/finding.ts";
+import { QubesError } from "./errors.ts";
 import { parseReply } from "./reply.ts";
 import { exchange } from "./transport.ts";
 
-/** An error that qubesd answered with. Its wording differs between releases, so go by its class. */
-export class QubesError extends Failure {
-  readonly errorClass: string;
-  readonly reason: string;
-
-  constructor(what: string, errorClass: string, reason: string) {
-    super([finding("qubesd-error", { message: `qubesd refused ${what}.`, evidence: [`${errorClass}: ${reason}`] })]);
-    this.errorClass = errorClass;
-    this.reason = reason;
-  }
-}
-
-interface Options {
+export interface CallOptions {
   argument?: string;
   payload?: string;
   seconds?: number;
@@ -25,7 +14,7 @@ interface Options {
 }
 
 /** Makes one Admin API call and returns its data. A global call goes to the qube "dom0". */
-export async function admin(method: string, qube: string, options: Options = {}): Promise<string> {
+export async function admin(method: string, qube: string, options: CallOptions = {}): Promise<string> {
   const { argument = "", payload = "", seconds = 120 } = options;
   const what = `${method}${argument && `+${argument}`} on ${qube}`;
   const deadline = options.signal ?? AbortSignal.timeout(seconds * 1000);
@@ -46,12 +35,4 @@ export async function admin(method: string, qube: string, options: Options = {})
   if (reply.kind === "data") return reply.data;
   if (reply.kind === "error") throw new QubesError(what, reply.errorClass, checkedReason(untrusted(reply.message)));
   throw failure("qubesd-error", { message: `qubesd closed ${what} without an answer.` });
-}
-
-/** For `.catch()`: turns one class of error into undefined. */
-export function expecting(errorClass: string): (error: unknown) => undefined {
-  return (error) => {
-    if (error instanceof QubesError && error.errorClass === errorClass) return undefined;
-    throw error;
-  };
 }

@@ -1,6 +1,7 @@
-import { checkedFeature, checkedFeatureNames, untrusted } from "../boundary/untrusted.ts";
-import { brokenCall } from "../guest/failures.ts";
-import { admin, expecting } from "./admin.ts";
+import { checkedFeature, checkedFeatureNames, untrusted, Violation } from "../boundary/untrusted.ts";
+import { failure } from "../causes/finding.ts";
+import { admin } from "./admin.ts";
+import { expecting } from "./errors.ts";
 
 /** A guest reports many of its own features, so every value passes the boundary. Null: not set. */
 export async function readFeature(qube: string, name: string): Promise<string | null> {
@@ -17,12 +18,7 @@ export async function listFeatures(qube: string): Promise<string[]> {
   try {
     return checkedFeatureNames(untrustedNames);
   } catch (error) {
-    throw brokenCall(qube, error);
+    if (!(error instanceof Violation)) throw error;
+    throw failure("guest-misbehaved", { qube, message: `${qube} sent ${error.message}.` });
   }
-}
-
-/** Null removes the feature. */
-export async function setFeature(qube: string, name: string, value: string | null): Promise<void> {
-  if (value !== null) await admin("admin.vm.feature.Set", qube, { argument: name, payload: value });
-  else await admin("admin.vm.feature.Remove", qube, { argument: name }).catch(expecting("QubesFeatureNotFoundError"));
 }

@@ -1,18 +1,16 @@
 import { admin } from "./admin.ts";
-import { readPrefs } from "./prefs.ts";
+import { CLASSES, classNamed, type QubeClass } from "./classes.ts";
+import { readPrefsIfThere } from "./prefs.ts";
 import { parseLines, parsePairs } from "./reply.ts";
 
 export interface Qube {
   name: string;
-  /** "other" is a disposable, or a class that is newer than this code. */
-  class: "template" | "standalone" | "app" | "other";
+  class: QubeClass;
   /** Also while it starts, is paused or shuts down: in all those states it holds its devices. */
   running: boolean;
   /** Qubes' own word: Running, Transient, Paused and so on. */
   state: string;
 }
-
-export const QUBES_CLASSES = { template: "TemplateVM", standalone: "StandaloneVM", app: "AppVM" } as const;
 
 /** Every qube but dom0. In a management qube, only those that the policy lets it list. */
 export async function listQubes(): Promise<Qube[]> {
@@ -28,13 +26,12 @@ function parseQubes(data: string): Qube[] {
     const [name = "", ...words] = line.split(" ");
     const { class: qubesClass, state = "" } = parsePairs(words);
     if (qubesClass === "AdminVM") return [];
-    const known = (["template", "standalone", "app"] as const).find((ours) => QUBES_CLASSES[ours] === qubesClass);
-    return [{ name, class: known ?? "other", state, running: state !== "Halted" && state !== "NA" }];
+    return [{ name, class: classNamed(qubesClass), state, running: state !== "Halted" && state !== "NA" }];
   });
 }
 
 export async function basedOn(template: string): Promise<string[]> {
-  const apps = (await listQubes()).filter((qube) => qube.class === "app");
-  const prefs = await Promise.all(apps.map(({ name }) => readPrefs(name)));
+  const apps = (await listQubes()).filter((qube) => !CLASSES[qube.class].ownsRoot);
+  const prefs = await Promise.all(apps.map(({ name }) => readPrefsIfThere(name)));
   return apps.filter((_, index) => prefs[index]?.template?.value === template).map(({ name }) => name);
 }

@@ -8,15 +8,18 @@ export interface PciDevice {
   port: string;
   /** Such as 10de:2684. Qubes 4.2 does not tell. */
   id: string | null;
+  /** Class and subclass, such as 0300. Qubes 4.2 does not tell. */
+  classId: string | null;
   description: string;
   isNvidia: boolean;
   isDisplay: boolean;
+  isBridge: boolean;
+  isDiskController: boolean;
   /** What names it in a call. */
   argument: string;
 }
 
 export interface Listed {
-  port: string;
   /** An assignment can be taken back only in the form in which it was made. */
   argument: string;
   /** Only a "required" device is there at boot. A "manual" one is attached now, and not assigned. */
@@ -31,6 +34,10 @@ export interface PciFormat {
   payload(assignment: Pick<Listed, "mode" | "options">): string;
 }
 
+/** How pci.ids names the subclasses of class 01. */
+const DISK_CLASS_NAMES =
+  /^((SCSI|Mass|Universal Flash) storage|IDE interface|(Floppy disk|IPI bus|RAID bus|S?ATA|Serial Attached SCSI|Non-Volatile memory) controller)/i;
+
 export const QUBES_42: PciFormat = {
   calls: { assigned: "List", attached: "List", assign: "Attach", unassign: "Detach" },
   device(line) {
@@ -40,9 +47,12 @@ export const QUBES_42: PciFormat = {
       address: portAsAddress(port),
       port,
       id: null,
+      classId: null,
       description: description.replace(/^[^:]*: /, ""),
       isNvidia: description.includes("NVIDIA"),
       isDisplay: /^(VGA compatible|3D|Display) controller/.test(description),
+      isBridge: /^[^:]*\bbridge\b[^:]*:/i.test(description),
+      isDiskController: DISK_CLASS_NAMES.test(description),
       argument: `dom0+${port}`,
     };
   },
@@ -50,7 +60,6 @@ export const QUBES_42: PciFormat = {
     const [argument = "", ...words] = line.split(" ");
     const { persistent, ...options } = parsePairs(words);
     return {
-      port: argument.split("+")[1] ?? "",
       argument,
       mode: persistent === "yes" ? "required" : "manual",
       options,
@@ -69,9 +78,12 @@ export const QUBES_43: PciFormat = {
       address: _sbdf?.replace(/^0000:/, "") ?? portAsAddress(port),
       port,
       id: ids && `${ids[1]}:${ids[2]}`,
+      classId: /^p\w{4}/.test(interfaces) ? interfaces.slice(1, 5) : null,
       description: `${vendor ?? ""} ${product ?? ""}`.trim(),
       isNvidia: ids?.[1] === "10de",
       isDisplay: interfaces.startsWith("p03"),
+      isBridge: interfaces.startsWith("p06"),
+      isDiskController: interfaces.startsWith("p01"),
       argument: `dom0+${asArgument(line)}`,
     };
   },
@@ -81,7 +93,6 @@ export const QUBES_43: PciFormat = {
       key.startsWith("_") ? [[key.slice(1), value]] : [],
     );
     return {
-      port: pairs.port_id ?? "",
       argument: asArgument(line),
       mode: pairs.mode ?? "manual",
       options: Object.fromEntries(options),
@@ -95,6 +106,27 @@ export const QUBES_43: PciFormat = {
 };
 
 export const isNvidiaGpu = ({ isNvidia, isDisplay }: PciDevice) => isNvidia && isDisplay;
+
+/** A config names a device by its address, or by its port as Qubes 4.3 lists it. */
+export function findDevice<Device extends PciDevice>(devices: Device[], named: string): Device | undefined {
+  return devices.find(({ address, port }) => named === address || named === port);
+}
+
+/**
+ * The device that an assignment would pass now. Qubes 4.2 goes by the address alone. 4.3 goes by the port and the
+ * id, either of which may be "_" for any.
+ */
+export function deviceMeantBy<Device extends PciDevice>(argument: string, devices: Device[]): Device | undefined {
+  const port = portOf(argument);
+  const ids = /\+0x(\w{4})\+0x(\w{4})/.exec(argument);
+  return devices.find(
+    (device) =>
+      (port === "_" || device.port === port || device.address === portAsAddress(port)) &&
+      (!ids || device.id === `${ids[1]}:${ids[2]}`),
+  );
+}
+
+export const portOf = (argument: string) => argument.split("+")[1] ?? "";
 
 export const portAsAddress = (port: string) => port.replaceAll("_", ":").replace(/^0000:/, "");
 

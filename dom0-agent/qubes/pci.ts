@@ -1,9 +1,25 @@
-import { admin, expecting } from "./admin.ts";
+import { admin } from "./admin.ts";
+import { expecting } from "./errors.ts";
 import { listQubes } from "./list.ts";
-import { type Listed, type PciDevice, type PciFormat, portAsAddress, QUBES_42, QUBES_43 } from "./pci-formats.ts";
+import {
+  deviceMeantBy,
+  type Listed,
+  type PciDevice,
+  type PciFormat,
+  portAsAddress,
+  portOf,
+  QUBES_42,
+  QUBES_43,
+} from "./pci-formats.ts";
 import { parseLines } from "./reply.ts";
 
-export type Assignment = Omit<Listed, "port"> & { address: string };
+/** Where its device is not there, `address` is made from its port. */
+export type Assignment = Listed & { address: string };
+
+export interface Holder {
+  qube: string;
+  address: string;
+}
 
 let knownBus: Promise<{ format: PciFormat; devices: PciDevice[] }> | undefined;
 
@@ -13,6 +29,10 @@ export async function availableDevices(): Promise<PciDevice[]> {
 
 export async function qubesRelease(): Promise<"4.2" | "4.3"> {
   return (await bus()).format === QUBES_42 ? "4.2" : "4.3";
+}
+
+export async function pciFormat(): Promise<PciFormat> {
+  return (await bus()).format;
 }
 
 /** What the qube gets at every start. */
@@ -26,37 +46,23 @@ export async function heldAddresses(qube: string): Promise<string[]> {
 }
 
 /** No call says who holds a device, so every running qube is asked. */
-export async function findHolders(addresses: string[]): Promise<{ qube: string; address: string }[]> {
+export async function findHolders(addresses: string[]): Promise<Holder[]> {
   const running = (await listQubes()).filter((qube) => qube.running);
   // A disposable may be gone by now.
   const held = await Promise.all(
     running.map(({ name }) => heldAddresses(name).catch(expecting("QubesVMNotFoundError"))),
   );
-  return running.flatMap(({ name }, index) => {
-    const address = held[index]?.find((one) => addresses.includes(one));
-    return address ? [{ qube: name, address }] : [];
-  });
-}
-
-/** The qube must be halted, and on Qubes 4.2 already in hvm mode. */
-export async function assign(qube: string, assignment: Assignment): Promise<void> {
-  const { format } = await bus();
-  const call = { argument: assignment.argument, payload: format.payload(assignment) };
-  await admin(`admin.vm.device.pci.${format.calls.assign}`, qube, call);
-}
-
-export async function unassign(qube: string, { argument }: Assignment): Promise<void> {
-  await admin(`admin.vm.device.pci.${(await bus()).format.calls.unassign}`, qube, { argument });
+  return running.flatMap(({ name: qube }, index) =>
+    (held[index] ?? []).filter((address) => addresses.includes(address)).map((address) => ({ qube, address })),
+  );
 }
 
 async function list(qube: string, which: "assigned" | "attached"): Promise<Assignment[]> {
   const { format, devices } = await bus();
   return parseLines(await admin(`admin.vm.device.pci.${format.calls[which]}`, qube)).map((line) => {
-    const { port, ...rest } = format.listed(line);
-    // Qubes 4.3 can assign a card by its id alone, in whichever port it is.
-    const isMeant = (device: PciDevice) =>
-      port === "*" ? device.argument.replace(device.port, "_") === rest.argument : device.port === port;
-    return { address: devices.find(isMeant)?.address ?? portAsAddress(port), ...rest };
+    const listed = format.listed(line);
+    const { argument } = listed;
+    return { address: deviceMeantBy(argument, devices)?.address ?? portAsAddress(portOf(argument)), ...listed };
   });
 }
 

@@ -1,4 +1,5 @@
 import { admin } from "./admin.ts";
+import { expecting } from "./errors.ts";
 import { parseLines } from "./reply.ts";
 
 export interface Pref {
@@ -16,10 +17,17 @@ export async function readGlobalPref(name: string): Promise<string> {
   return data.replace(/^default=\w+ type=\w+ /, "");
 }
 
-/** Null puts the pref back to its default. */
-export async function setPref(qube: string, name: string, value: string | null): Promise<void> {
-  if (value === null) await admin("admin.vm.property.Reset", qube, { argument: name });
-  else await admin("admin.vm.property.Set", qube, { argument: name, payload: value });
+/** Undefined when there is no qube of that name. */
+export function readPrefsIfThere(qube: string): Promise<Prefs | undefined> {
+  return readPrefs(qube).catch(expecting("QubesVMNotFoundError"));
+}
+
+/**
+ * What tells the qube's present boot from every other, or null while it is halted. Xen gives each boot a new domain
+ * id until dom0 restarts, and the start time is only compared, so no clock is trusted.
+ */
+export function bootOf({ xid, start_time }: Prefs): string | null {
+  return Number(xid?.value) > 0 ? `${xid?.value}@${start_time?.value}` : null;
 }
 
 export async function listLabels(): Promise<string[]> {

@@ -13,8 +13,6 @@ export interface Volume {
 }
 
 export const GIB = 2 ** 30;
-/** A pool without snapshots copies every byte. */
-const COPY_SECONDS = 2 * 3600;
 
 export async function readVolume(qube: string, volume: VolumeName): Promise<Volume> {
   const info = parsePairs(parseLines(await admin("admin.vm.volume.Info", qube, { argument: volume })));
@@ -27,28 +25,9 @@ export async function readVolume(qube: string, volume: VolumeName): Promise<Volu
   };
 }
 
-export async function copyVolume(source: string, qube: string, volume: VolumeName): Promise<void> {
-  const token = await admin("admin.vm.volume.CloneFrom", source, { argument: volume });
-  await admin("admin.vm.volume.CloneTo", qube, { argument: volume, payload: token, seconds: COPY_SECONDS });
-}
-
-/** Some pools would shrink the volume and cut off its file system, so the size is compared here. */
-export async function growRoot(qube: string, bytes: number): Promise<void> {
-  if ((await readVolume(qube, "root")).size >= bytes) return;
-  await admin("admin.vm.volume.Resize", qube, { argument: "root", payload: String(bytes) });
-}
-
-/** Oldest first. Each stop adds one, which holds the root as it was before that boot. */
+/** Each stop adds one, which holds the root as it was before that boot. LVM orders them by dom0's clock. */
 export async function rootRevisions(qube: string): Promise<string[]> {
   return parseLines(await admin("admin.vm.volume.ListSnapshots", qube, { argument: "root" }));
-}
-
-export async function keepRootRevisions(qube: string, count: number): Promise<void> {
-  await admin("admin.vm.volume.Set.revisions_to_keep", qube, { argument: "root", payload: String(count) });
-}
-
-export async function revertRoot(qube: string, revision: string): Promise<void> {
-  await admin("admin.vm.volume.Revert", qube, { argument: "root", payload: revision, seconds: COPY_SECONDS });
 }
 
 /** Infinity for a pool that does not tell. */

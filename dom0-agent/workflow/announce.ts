@@ -1,67 +1,83 @@
-/** Before anything changes, one question covers all that can be foreseen to touch what is the user's. */
+/** Before anything changes, one question covers all that can be foreseen to touch what is the owner's. */
 import { finding } from "../causes/finding.ts";
 import { prefsToChange, READ_AT_BOOT } from "../config/wanted-prefs.ts";
-import { readPrefs } from "../qubes/prefs.ts";
+import { agree, noteYes, type Question, stopQuestion, unanswered } from "../machine/consent.ts";
+import { inUse, outsideHolders } from "../machine/holders.ts";
+import { foreseeDevices, isInOwnersBoot } from "../machine/observe.ts";
+import { noRollbackQuestion } from "../machine/old-root.ts";
+import { hasWrittenRoot, restartOwed } from "../machine/pending-boot.ts";
+import { CLASSES } from "../qubes/classes.ts";
+import { readPrefs, readPrefsIfThere } from "../qubes/prefs.ts";
 import { readVolume } from "../qubes/volumes.ts";
-import { movesFor } from "./assignments.ts";
-import { noRollbackStatement } from "./checkpoint.ts";
-import { EVERYTHING, restartStatement } from "./consent.ts";
-import { inUse, outsideHolder } from "./holder.ts";
-import { type Run, warn } from "./run.ts";
+import { listedDevices } from "./hardware.ts";
+import type { Run, Settings } from "./run.ts";
 import type { World } from "./world.ts";
 
-export async function announce(run: Run, world: World): Promise<void> {
-  const { settings, entry } = run;
-  if (entry.agreed.includes(EVERYTHING)) return;
-  const open = Object.entries(await statements(run, world)).filter(([topic]) => !entry.agreed.includes(topic));
-  const statement = open.map(([, words]) => words).join(" ");
-  if (settings.mode === "plan") return foretell(run, statement);
-  if (statement) await settings.consent(statement);
-  run.entry = { ...entry, agreed: settings.yes ? [EVERYTHING] : [...entry.agreed, ...open.map(([topic]) => topic)] };
+export async function announce(run: Run, world: World, { mode, yes }: Settings): Promise<void> {
+  const { qube } = run;
+  const restart = qube.boot && isInOwnersBoot(qube) ? stopQuestion(qube, [{ qube: null, boot: qube.boot }]) : undefined;
+  const questions = qube.entry.qube.cloneFinished ? await foreseenQuestions(run, world, restart) : [];
+  if (mode === "plan") return foretell(run, unanswered(qube, questions));
+  await agree(qube, questions);
+  // Whether the guest needs a restart shows only later, perhaps in a run that resumes this one.
+  if (yes && restart && unanswered(qube, [restart]).length > 0) noteYes(qube, restart);
 }
 
 /** A plan says where apply would ask, or stop. */
-async function foretell(run: Run, statement: string): Promise<void> {
+async function foretell({ qube, guest, hardware, reporter }: Run, questions: Question[]): Promise<void> {
+  const message = questions.map(({ statement }) => statement).join(" ");
   const fix = "apply will ask first, unless it is given --yes.";
-  if (statement) warn(run, finding("needs-consent", { severity: "info", message: statement, fix }));
-  const holder = run.standing ? undefined : await outsideHolder(run);
-  for (const found of holder ? inUse(run.name, holder).findings : []) warn(run, { ...found, severity: "warning" });
+  if (message) reporter.warn(finding("needs-consent", { severity: "info", message, fix }));
+  const [holder] = guest.isVerifiedAndUntouched ? [] : await outsideHolders(qube, hardware.addresses);
+  for (const found of holder ? inUse(qube.name, holder).findings : []) reporter.warn({ ...found, severity: "warning" });
 }
 
-/** By topic. */
-async function statements(run: Run, world: World): Promise<Record<string, string>> {
-  const { name, spec, entry } = run;
-  const said: Record<string, string> = {};
-  if (!entry.filled) return said;
-  if (!world.specs.has(name))
-    said.template = `The driver will go into the template ${name}, which qvm-gpu did not make.`;
-  const isBeingAdopted = entry.origin === "adopted" && run.class !== "app" && !entry.before.root;
-  if (isBeingAdopted && (await readVolume(name, "root")).revisionsToKeep < 0)
-    said.noRollback = noRollbackStatement(name);
-  if (entry.skipDom0) return said;
+async function foreseenQuestions(run: Run, world: World, restart: Question | undefined): Promise<Question[]> {
+  const { qube, spec } = run;
+  const { name, entry } = qube;
+  const { ownsRoot, lendsRoot } = CLASSES[qube.class];
+  const isAdopted = entry.qube.origin === "adopted";
+  const questions: Question[] = [];
+  if (!world.specs.has(name)) {
+    const why = isAdopted ? "which qvm-gpu did not make" : "which was rolled back, and which the config does not name";
+    questions.push({
+      topic: "template",
+      about: [],
+      statement: `The driver will go into the template ${name}, ${why}.`,
+    });
+  }
+  if (isAdopted && ownsRoot && !entry.changed.oldRoot && (await readVolume(name, "root")).revisionsToKeep < 0)
+    questions.push(noRollbackQuestion(name));
+  if (entry.asked.skipDom0) return questions;
 
   const prefs = await readPrefs(name);
   const changes = prefsToChange(spec, prefs);
   const atBoot = READ_AT_BOOT.filter((pref) => pref in changes);
-  if (entry.origin === "adopted" && changes.memory && !spec.memory) {
-    said.memory = `${name} will get ${changes.memory} MiB of memory: with balancing off, it would be left with ${prefs.memory?.value}.`;
+  if (isAdopted && changes.memory && !spec.memory) {
+    const statement = `${name} will get ${changes.memory} MiB of memory: with balancing off, it would be left with ${prefs.memory?.value}.`;
+    questions.push({ topic: "memory", about: [changes.memory], statement });
   }
-  const heirs = run.class === "template" && atBoot.length > 0 ? await heirsOf(name, atBoot, world) : [];
-  if (heirs.length > 0)
-    said.heirs = `These qubes will inherit the new ${atBoot.join(", ")} of ${name}: ${heirs.join(", ")}.`;
-  if (run.running && entry.foundRunning) {
-    const mustRestart = atBoot.length > 0 || (spec.keepDevices && (await movesFor(run, true)).length > 0);
-    if (mustRestart) said.restart = restartStatement(run);
+  const inheritors = lendsRoot && atBoot.length > 0 ? await inheritorsOf(name, atBoot, world) : [];
+  if (inheritors.length > 0) {
+    const statement = `These qubes will inherit the new ${atBoot.join(", ")} of ${name}: ${inheritors.join(", ")}.`;
+    questions.push({ topic: "inherit", about: [...atBoot, ...inheritors], statement });
   }
-  return said;
+  if (restart && (atBoot.length > 0 || (await mustRestart(run)))) questions.push(restart);
+  return questions;
 }
 
-async function heirsOf(template: string, changed: string[], { qubes, specs }: World): Promise<string[]> {
-  const heirs: string[] = [];
+async function mustRestart(run: Run): Promise<boolean> {
+  const { qube, spec, isAwaited } = run;
+  if (qube.isBootInDoubt || restartOwed(qube) || (isAwaited && hasWrittenRoot(qube))) return true;
+  return (await foreseeDevices(qube, listedDevices(run, spec.keepDevices))).moves.length > 0;
+}
+
+async function inheritorsOf(template: string, changed: string[], { qubes, specs }: World): Promise<string[]> {
+  const names: string[] = [];
   for (const { name, class: kind } of qubes.values()) {
-    if (kind !== "app" || specs.has(name)) continue;
-    const prefs = await readPrefs(name);
-    if (prefs.template?.value === template && changed.some((pref) => prefs[pref]?.isDefault)) heirs.push(name);
+    if (CLASSES[kind].ownsRoot || specs.has(name)) continue;
+    const prefs = await readPrefsIfThere(name);
+    if (prefs?.template?.value === template && changed.some((pref) => prefs[pref]?.isDefault)) names.push(name);
   }
-  return heirs;
+  return names;
 }

@@ -1,42 +1,62 @@
 import type { GoalArgs, GoalName } from "../../protocol/actions.ts";
 import { digest } from "../journal/digest.ts";
-import type { Changes } from "./phase.ts";
-import { guestOf, type Run } from "./run.ts";
+import type { Changes } from "../machine/change.ts";
+import type { QubeHandle } from "../machine/handle.ts";
+import type { GuestLink } from "./guest-link.ts";
+import type { Run } from "./run.ts";
 
 interface Options {
   needsReboot?: boolean;
   /** It holds in a qube that we have never touched, as a switched-off option does. */
   holdsAtFirst?: boolean;
+  /** It takes something away. */
+  isRemoval?: boolean;
+  /** It is in effect at once, and no boot after it could help the driver. */
+  isApartFromDriver?: boolean;
 }
 
-/** These are in effect at once, and no boot could make them help the driver. */
-const APART_FROM_DRIVER: GoalName[] = ["prime", "zeroSwap"];
+/** A rollback has these two without a run. */
+export interface Inside {
+  qube: QubeHandle;
+  guest: GuestLink;
+}
 
 /** Yields the change that brings a goal about in the guest, unless it holds. */
 export async function* goal<Name extends GoalName>(
-  run: Run,
+  run: Inside,
   name: Name,
   args: GoalArgs<Name>,
   what: string,
-  { needsReboot, holdsAtFirst }: Options = {},
+  { needsReboot, holdsAtFirst, isRemoval, isApartFromDriver }: Options = {},
 ): Changes {
+  const { guest } = run;
   if (await holds(run, name, args, holdsAtFirst)) return;
-  yield { what, reboot: needsReboot ? "guest" : null, make: () => guestOf(run).make(name, args) };
-  run.rootChanged = true;
-  if (!APART_FROM_DRIVER.includes(name)) run.freshBoot = false;
+  yield* guest.writing({
+    what,
+    ...(isRemoval && { sign: "-" }),
+    ...(needsReboot && { restart: "guest" }),
+    make: () => guest.session.make(name, args),
+  });
+  if (!isApartFromDriver) guest.noteChangeForNextBoot();
 }
 
-/** A plan that cannot look inside expects what held at the last verification. */
-export async function holds<Name extends GoalName>(run: Run, name: Name, args: GoalArgs<Name>, atFirst = false) {
+/** A plan that cannot look inside expects what held when we last looked. */
+export async function holds<Name extends GoalName>(
+  { qube, guest }: Inside,
+  name: Name,
+  args: GoalArgs<Name>,
+  atFirst = false,
+) {
   const key = goalKey(name, args);
-  run.goals.add(key);
-  if (run.guest) return run.guest.holds(name, args);
-  return run.entry.verified?.goals.includes(key) ?? atFirst;
+  guest.goals.add(key);
+  if (guest.canAsk) return guest.session.holds(name, args);
+  const { goals } = qube.entry.guest;
+  return goals.length > 0 ? goals.includes(key) : atFirst;
 }
 
 export const goalKey = <Name extends GoalName>(name: Name, args: GoalArgs<Name>) => digest([name, args]);
 
-export const wantsUpgrade = ({ spec, entry }: Run) => spec.upgrade ?? entry.origin === "made";
+export const wantsUpgrade = ({ spec, qube }: Run) => spec.upgrade ?? qube.entry.qube.origin === "made";
 
 /** The UUID, so that a qube is upgraded once, and a clone of it once more. */
-export const upgradeToken = ({ entry }: Run) => ({ token: entry.uuid ?? "new" });
+export const upgradeToken = ({ qube }: Run) => ({ token: qube.uuid ?? "new" });

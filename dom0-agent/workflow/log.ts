@@ -3,8 +3,8 @@ import { appendFileSync, readFileSync, renameSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { makeStateFolder, namesIn, STATE_FILE_MODE, statePath } from "../journal/state-files.ts";
 import { unlessAbsent } from "../system-error.ts";
+import type { RunEvent } from "./reporter.ts";
 import type { Result } from "./result.ts";
-import type { RunEvent } from "./run.ts";
 
 /** A full file becomes the one older file that is kept. */
 const FILE_BYTES = 4 * 1024 * 1024;

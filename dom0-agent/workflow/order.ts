@@ -22,7 +22,7 @@ export async function inOrder(names: string[], world: World): Promise<Map<string
 /** An app qube always needs its template. A clone needs its source only until it has been copied. */
 function prerequisite(name: string, { specs, qubes, templates }: World): string | undefined {
   const template = templates.get(name);
-  if (template) return specs.has(template) || qubes.get(template)?.class === "template" ? template : undefined;
+  if (template) return specs.has(template) || qubes.has(template) ? template : undefined;
   const source = specs.get(name)?.source;
   return source && specs.has(source) && !qubes.has(name) ? source : undefined;
 }

@@ -1,5 +1,4 @@
-import type { Phase } from "./phase.ts";
-import { agent } from "./phases/agent.ts";
+import { CLASSES } from "../qubes/classes.ts";
 import { build } from "./phases/build.ts";
 import { create } from "./phases/create.ts";
 import { devices, devicesAfterBuild } from "./phases/devices.ts";
@@ -13,13 +12,15 @@ import { reboot } from "./phases/reboot.ts";
 import { repos } from "./phases/repos.ts";
 import { start } from "./phases/start.ts";
 import { verify } from "./phases/verify.ts";
-import type { Run } from "./run.ts";
+import type { Phase, Run } from "./run.ts";
 
 /** A verified qube that has not run since is left halted. */
-const isLookedInto = (run: Run) => !run.standing;
+const isLookedInto = (run: Run) => !run.guest.isVerifiedAndUntouched;
 /** An app qube's root is its template's. */
-const ownsRoot = (run: Run) => isLookedInto(run) && run.class !== "app";
+const ownsRoot = (run: Run) => isLookedInto(run) && CLASSES[run.qube.class].ownsRoot;
 const always = () => true;
+
+const agent: Phase = { name: "agent", changes: ({ guest }) => guest.connect() };
 
 /** All that follows preflight, in order, and the qubes that each phase is for. */
 export const PHASES: [Phase, (run: Run) => boolean][] = [

@@ -1,74 +1,67 @@
 /** Builds the run of one qube from its spec and from what is there. It only reads. */
 import { failure } from "../causes/finding.ts";
 import { nearest } from "../config/nearest.ts";
-import type { Spec } from "../config/spec.ts";
+import { plainSpec, type Spec } from "../config/spec.ts";
 import { unlessHidden } from "../config/targets.ts";
-import { isUnfinished } from "../journal/entry.ts";
+import { foreseeDevices, noteWhoseBoot } from "../machine/observe.ts";
+import { openToApply } from "../machine/open.ts";
+import type { Turns } from "../machine/turns.ts";
+import { CLASSES } from "../qubes/classes.ts";
 import { assignments } from "../qubes/pci.ts";
-import { resolveHardware } from "./hardware.ts";
-import { openingEntry } from "./identity.ts";
-import type { Run } from "./run.ts";
+import { listLabels } from "../qubes/prefs.ts";
+import { withAppSettings } from "./app-settings.ts";
+import { GuestLink } from "./guest-link.ts";
+import { listedDevices, resolveHardware } from "./hardware.ts";
+import type { Reporter } from "./reporter.ts";
+import type { Run, Settings } from "./run.ts";
 import type { World } from "./world.ts";
 
-type Given = Pick<Run, "after" | "turns" | "settings" | "result" | "tell">;
+interface Given {
+  parent: Run | undefined;
+  reporter: Reporter;
+  turns: Turns;
+  settings: Settings;
+}
 
-export async function prepare(spec: Spec, world: World, given: Given): Promise<Run> {
-  const { name } = spec;
-  const qube = world.qubes.get(name);
-  const { resuming = false, skipDom0 = false } = given.settings;
-  const opening = await openingEntry(spec, qube, resuming);
-  const apps = resuming
-    ? opening.appSpecs
-    : [...world.specs.values()].filter((app) => world.templates.get(app.name) === name);
-  const entry = resuming ? opening : { ...opening, appSpecs: apps, skipDom0 };
-  const kind = qube?.class ?? spec.class ?? "template";
-  if (kind === "other")
-    throw failure("wrong-class", {
-      message: `${name} is a disposable. Give the GPU to a template, a standalone or an app qube.`,
-    });
-  if (spec.class && spec.class !== kind) {
-    throw failure("wrong-class", {
-      qube: name,
-      message: `${name} is of class ${kind}, and the config says ${spec.class}.`,
-    });
-  }
-  const view = entry.filled ? name : (given.after?.view ?? requireSource(spec, world));
-
-  const ofApps = await Promise.all(apps.map((app) => addressesOf(app, world)));
-  const assigned = entry.filled ? [...(await assignments(name)), ...entry.setAside] : [];
-  const others = assigned.filter(({ address }) => entry.before.devices[address] !== null);
-  const hardware = resolveHardware(spec, { ...world, others, ofApps: ofApps.flat() });
-  return {
-    ...given,
+export async function prepare(name: string, world: World, { parent, reporter, turns, settings }: Given): Promise<Run> {
+  const appSpecs = [...world.specs.values()].filter((app) => world.templates.get(app.name) === name);
+  const configured = { spec: world.specs.get(name) ?? plainSpec(name), appSpecs, skipDom0: settings.skipDom0 ?? false };
+  const qube = await openToApply(
     name,
-    class: kind,
-    spec: apps.reduce(withWishesOf, spec),
-    appsWantDesktop: apps.some(({ fullDesktop }) => fullDesktop),
-    isAwaited: false,
-    view,
-    plannedPrefs: {},
-    plannedDevices: undefined,
+    { asked: settings.resuming ? undefined : configured, exists: world.qubes.has(name), parent: parent?.qube },
+    {
+      ask: settings.consent,
+      warn: (finding) => reporter.warn(finding),
+      isPlan: settings.mode === "plan",
+      applying: { turns, stop: settings.stop, onWait: (what) => reporter.tell({ type: "waiting", what }) },
+    },
+  );
+  noteWhoseBoot(qube);
+  if (!world.qubes.has(qube.readsLike)) throw noSource(name, qube.readsLike, world);
+
+  const { spec, appSpecs: apps } = qube.entry.asked;
+  const ofApps = await Promise.all(apps.map((app) => addressesOf(app, world)));
+  const { addresses } = await foreseeDevices(qube, listedDevices({ qube }, true));
+  const hardware = resolveHardware(spec, addresses, ofApps.flat(), world.devices);
+  return {
+    qube,
+    guest: new GuestLink(qube, {
+      silenceMs: settings.silenceMs,
+      onProgress: (progress) => reporter.tell({ type: "progress", progress }),
+    }),
+    reporter,
+    spec: { ...withAppSettings(spec, apps), label: spec.label && (await hostsLabel(spec.label)) },
     hardware,
-    gpusToVerify: hardware.gpuCount,
-    hasLent: false,
-    distribution: undefined,
-    driver: undefined,
-    entry,
-    running: qube?.running ?? false,
-    standing: false,
-    freshBoot: false,
-    // An earlier run may have ended between a change and the stop.
-    rootChanged: isUnfinished(entry) && entry.phase !== null,
-    guest: undefined,
-    goals: new Set(),
+    gpusToVerify: hardware.gpus.length,
+    parent,
+    isAwaited: false,
   };
 }
 
-function requireSource({ name, source = "" }: Spec, { qubes }: World): string {
-  if (qubes.has(source)) return source;
-  const templates = [...qubes.values()].filter((qube) => qube.class === "template").map((qube) => qube.name);
+function noSource(name: string, source: string, { qubes }: World) {
+  const templates = [...qubes.values()].filter((qube) => CLASSES[qube.class].lendsRoot).map((qube) => qube.name);
   const meant = nearest(source, templates);
-  throw failure("source-missing", {
+  return failure("source-missing", {
     message: `${name} is to be made from ${source}, and there is no such qube.`,
     fix: unlessHidden(
       `${meant ? `Did you mean ${meant}? If not, install` : "Install"} it with: qvm-template install ${source}`,
@@ -80,18 +73,7 @@ async function addressesOf({ name, devices }: Spec, { qubes }: World): Promise<s
   return (devices ?? (qubes.has(name) ? await assignments(name) : [])).map(({ address }) => address);
 }
 
-/** An app qube keeps no root, so what it wants there goes into its template. The template's own word comes first. */
-function withWishesOf(template: Spec, app: Spec): Spec {
-  return {
-    ...template,
-    packages: template.packages.length > 0 ? template.packages : app.packages,
-    extraPackages: [...new Set([...template.extraPackages, ...app.extraPackages])],
-    driver: template.driver === "auto" ? app.driver : template.driver,
-    cuda: template.cuda ?? app.cuda,
-    upgrade: template.upgrade ?? (app.upgrade || undefined),
-    nvidiaRepo: template.nvidiaRepo || app.nvidiaRepo,
-    prime: template.prime || app.prime,
-    zeroSwap: template.zeroSwap || app.zeroSwap,
-    containers: template.containers ?? app.containers,
-  };
+/** A config's label is in lower case, and a host's own may not be. Preflight refuses one that the host lacks. */
+async function hostsLabel(label: string): Promise<string | undefined> {
+  return (await listLabels()).find((one) => one.toLowerCase() === label.toLowerCase());
 }

@@ -1,101 +1,101 @@
 /** Takes one qube through the phases. */
-import { failure } from "../causes/finding.ts";
+import { afterApply, failure, isInRoot } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
-import { isForTemplate } from "../health/assess.ts";
 import { problemOf } from "../journal/entry.ts";
 import { markUnhealthy } from "../journal/journal.ts";
-import { isRunning } from "../qubes/list.ts";
-import { agreeToRestart } from "./consent.ts";
-import type { Change, Changes } from "./phase.ts";
-import { leaveAsFound } from "./phases/finish.ts";
+import { type Change, type Changes, carryOut } from "../machine/change.ts";
+import { endOfWork } from "../machine/consent.ts";
+import { outsideHolders } from "../machine/holders.ts";
+import { oweRestart, requireSameQube } from "../machine/pending-boot.ts";
+import { leaveAfterFailure } from "./phases/finish.ts";
 import { PHASES } from "./phases.ts";
-import { hangUp, noticeUsersStart } from "./power.ts";
-import { type Run, record } from "./run.ts";
+import type { Run } from "./run.ts";
+import { templateOf } from "./untouched.ts";
 
-export async function provision(run: Run): Promise<void> {
-  const { stop } = run.settings;
-  // Hanging up is a safe point: the job goes on in the guest, and the next run joins it.
-  const onStop = () => run.guest?.abandon(failure("interrupted"));
+/** After these the qube cannot be stopped either. */
+const BEYOND_TIDYING = ["shutdown-timeout", "qubesd-down", "qube-gone"];
+
+export async function provision(prepared: Run, stop: AbortSignal): Promise<void> {
+  const { guest, reporter } = prepared;
+  const onStop = () => guest.hangUp(failure("interrupted"));
   stop.addEventListener("abort", onStop);
   try {
-    if (!run.standing) await noticeUsersStart(run);
+    const run = { ...prepared, gpusToVerify: await gpusToVerify(prepared) };
     for (const [phase, applies] of PHASES) {
       const { name, isRare } = phase;
-      const { phases } = run.result;
+      const { phases } = reporter.result;
       if (!isRare && !phases.some((listed) => listed.name === name)) phases.push({ name, changes: [] });
-      if (applies(run)) await runPhase(run, name, phase.changes(run));
+      if (applies(run)) await runPhase(run, name, phase.changes(run), stop);
     }
-    run.result.ok = true;
+    reporter.result.ok = true;
   } catch (error) {
-    await giveUp(run, error);
+    await giveUp(prepared, error, stop);
   } finally {
     stop.removeEventListener("abort", onStop);
-    hangUp(run);
+    guest.hangUp();
   }
 }
 
 /** Records a failure, and unless the user asked us to stop, frees what the qube holds. */
-export async function giveUp(run: Run, error: unknown): Promise<void> {
-  const { stop, mode } = run.settings;
-  const findings = findingsOf(stop.aborted ? failure("interrupted") : error);
-  run.result.findings.unshift(...findings);
-  const problem = problemOf(findings);
+export async function giveUp(run: Run, error: unknown, stop: AbortSignal): Promise<void> {
+  const { qube, reporter } = run;
+  const template = templateOf(run)?.qube.name;
+  const findings = findingsOf(stop.aborted ? failure("interrupted") : error).map((one) =>
+    afterApply(one, qube.name, template),
+  );
+  reporter.result.findings.unshift(...findings);
+  const [cause] = findings;
   // A verified qube that we have not touched is still verified.
-  if (mode === "plan" || !problem || run.entry.status === "done") return;
-  const { code } = problem;
-  const { phase } = run.entry;
+  if (qube.around.isPlan || !cause || qube.entry.work.status === "done") return;
+  const [problem, { phase }] = [problemOf(findings), reporter];
   try {
     // After any signal but Ctrl-C the work stays open, as after a crash, and the daemon takes it up.
-    if (stop.aborted) return stop.reason === "SIGINT" ? record(run, { status: "interrupted" }) : undefined;
-    const template = run.class === "app" ? run.after?.name : undefined;
-    if (template && isForTemplate(problem, template)) markUnhealthy(template, { seenIn: run.name, problem });
-    if (run.entry.filled && code !== "shutdown-timeout" && code !== "qubesd-down") {
-      run.running = await isRunning(run.name);
-      if (!run.running) record(run, { power: null });
-      await runPhase(run, "finish", leaveAsFound(run)).catch((also) => run.result.findings.push(...findingsOf(also)));
+    if (stop.aborted) return stop.reason === "SIGINT" ? qube.record({ work: { status: "interrupted" } }) : undefined;
+    if (template && isInRoot(cause.code)) markUnhealthy(template, { seenIn: qube.name, problem });
+    if (qube.entry.qube.cloneFinished && !BEYOND_TIDYING.includes(cause.code)) {
+      await runPhase(run, "finish", leaveAfterFailure(run), stop).catch((also) => {
+        for (const finding of findingsOf(also)) reporter.warn(finding);
+      });
     }
   } catch {
     // What stopped the run often stops the tidying too. The first cause is the one to report.
   }
   try {
-    record(run, { status: code === "pci-in-use" ? "waiting" : "failed", phase, problem });
+    const status = cause.code === "pci-in-use" ? "waiting" : "failed";
+    qube.record({ work: { status, phase, problem }, ...endOfWork(qube) });
   } catch {
     // The journal still says "working", which resume takes up just the same.
   }
 }
 
-export async function runPhase(run: Run, name: string, changes: Changes): Promise<void> {
-  stopIfAsked(run);
-  run.entry.phase = name;
-  run.tell({ type: "phase", name });
-  for (let next = await changes.next(); !next.done; ) {
-    next = await make(run, name, next.value).then(
-      () => changes.next(),
-      (error) => changes.throw(error),
-    );
+export async function runPhase(run: Run, name: string, changes: Changes<unknown>, stop: AbortSignal): Promise<void> {
+  stopIfAsked(stop);
+  run.reporter.tell({ type: "phase", name });
+  await carryOut(changes, (change) => make(run, change, stop));
+}
+
+async function make({ qube, guest, reporter }: Run, change: Change, stop: AbortSignal): Promise<void> {
+  stopIfAsked(stop);
+  if (change.restart) {
+    await oweRestart(qube, change.restart);
+    guest.isVerifiedAndUntouched = false;
   }
+  qube.record({ work: { status: "working", phase: reporter.phase } });
+  if (change.isUnlisted) guest.hangUp();
+  else reporter.note(change);
+  if (!qube.around.isPlan) await change.make();
 }
 
-async function make(run: Run, phase: string, change: Change): Promise<void> {
-  stopIfAsked(run);
-  if (change.reboot) await agreeToRestart(run);
-  if (change.reboot) run.standing = false;
-  const rebootOwed = run.entry.rebootOwed ?? change.reboot ?? null;
-  record(run, { status: "working", rebootOwed });
-  note(run, phase, change);
-  if (run.settings.mode === "apply") await change.make();
+/** A qube that only borrows the GPU, and has passed with it before, does not take it from the owner. */
+async function gpusToVerify({ qube, guest, spec, hardware }: Run): Promise<number> {
+  if (guest.isVerifiedAndUntouched) return hardware.gpus.length;
+  // The owner may have started or replaced it while it waited for its turn.
+  await requireSameQube(qube);
+  if (spec.keepDevices || !qube.entry.verified) return hardware.gpus.length;
+  const isInUse = qube.entry.power.leaveRunning || (await outsideHolders(qube, hardware.addresses)).length > 0;
+  return isInUse ? 0 : hardware.gpus.length;
 }
 
-/** A phase that was put off is listed where its first change was made. */
-function note(run: Run, name: string, { what, transient }: Change): void {
-  const { result } = run;
-  const listed = result.phases.find((phase) => phase.name === name) ?? { name, changes: [] };
-  if (listed.changes.length === 0) result.phases = [...result.phases.filter((phase) => phase !== listed), listed];
-  listed.changes.push(what);
-  result.changed ||= !transient;
-  run.tell({ type: "change", what });
-}
-
-function stopIfAsked({ settings }: Run): void {
-  if (settings.stop.aborted) throw failure("interrupted");
+function stopIfAsked(stop: AbortSignal): void {
+  if (stop.aborted) throw failure("interrupted");
 }

@@ -1,35 +1,40 @@
 /** plan, apply and resume: every qube passes preflight, and what can be foreseen is asked, before any is changed. */
 import { failure } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../causes/findings-of.ts";
-import { plainSpec } from "../config/spec.ts";
 import { Turns } from "../machine/turns.ts";
 import { announce } from "./announce.ts";
 import { inOrder } from "./order.ts";
-import { preflight } from "./phases/preflight.ts";
+import { preflight } from "./preflight.ts";
 import { prepare } from "./prepare.ts";
-import { newResult, type Result } from "./result.ts";
-import type { Run, RunEvent, Settings } from "./run.ts";
+import { Reporter } from "./reporter.ts";
+import type { Result } from "./result.ts";
+import type { Run, Settings } from "./run.ts";
 import { schedule } from "./schedule.ts";
 import type { World } from "./world.ts";
 
 export async function reconcile(names: string[], world: World, settings: Settings): Promise<Result[]> {
   const order = await inOrder(names, world);
   const turns = new Turns(settings.stop);
-  const results = new Map([...order.keys()].map((name) => [name, newResult(name)]));
+  const reporters = new Map(
+    [...order.keys()].map((name) => [name, new Reporter(name, (event) => settings.show(name, event))]),
+  );
   const runs = new Map<string, Run>();
 
   /** Takes each qube that is still in the running through `step`. */
-  async function sift(step: (name: string, result: Result, after: Run | undefined) => Promise<unknown>) {
-    for (const [name, result] of results) {
-      if (result.findings.some(({ severity }) => severity === "critical")) continue;
+  async function sift(step: (name: string, reporter: Reporter, parent: Run | undefined) => Promise<unknown>) {
+    for (const [name, reporter] of reporters) {
+      if (reporter.result.findings.some(({ severity }) => severity === "critical")) continue;
       const first = order.get(name);
       try {
         if (first && !runs.has(first))
-          throw failure("dependency-failed", { message: `${name} needs ${first}, which was refused.` });
-        await step(name, result, first ? runs.get(first) : undefined);
+          throw failure("dependency-failed", {
+            message: `${name} needs ${first}, which was refused.`,
+            fix: `Mend what is reported for ${first} first.`,
+          });
+        await step(name, reporter, first ? runs.get(first) : undefined);
       } catch (error) {
         if (hasCause(error, "interrupted")) throw error;
-        result.findings = findingsOf(error);
+        reporter.result.findings = findingsOf(error);
         runs.delete(name);
       }
     }
@@ -38,30 +43,24 @@ export async function reconcile(names: string[], world: World, settings: Setting
 
   /** A template that was drawn in by an app qube is left alone once that qube is out. */
   function dropUnneeded() {
-    for (const run of [...runs.values()].reverse()) {
-      run.isAwaited = [...runs.values()].some(({ after }) => after === run);
-      if (run.isAwaited || names.includes(run.name)) continue;
-      runs.delete(run.name);
-      results.delete(run.name);
+    for (const [name, run] of [...runs].reverse()) {
+      const isAwaited = [...runs.keys()].some((other) => order.get(other) === name);
+      runs.set(name, { ...run, isAwaited });
+      if (isAwaited || names.includes(name)) continue;
+      runs.delete(name);
+      reporters.delete(name);
     }
   }
 
-  await sift(async (name, result, after) => {
-    const tell = (event: RunEvent) => settings.show(name, event);
-    const run = await prepare(world.specs.get(name) ?? plainSpec(name), world, {
-      after,
-      turns,
-      settings,
-      result,
-      tell,
-    });
-    await preflight(run, world);
+  await sift(async (name, reporter, parent) => {
+    const run = await prepare(name, world, { parent, reporter, turns, settings });
+    await preflight(run, world, settings);
     runs.set(name, run);
   });
   await sift(async (name) => {
     const run = runs.get(name);
-    if (run) await announce(run, world);
+    if (run) await announce(run, world, settings);
   });
-  await schedule([...runs.values()], world, settings);
-  return [...results.values()];
+  await schedule([...runs.values()], turns, world, settings);
+  return [...reporters.values()].map(({ result }) => result);
 }

@@ -1,6 +1,7 @@
 import type { Finding } from "../causes/finding.ts";
-import type { DriverChoice } from "../driver/choose.ts";
+import type { withoutSpace } from "../driver/choose.ts";
 import type { Summary } from "../health/summary.ts";
+import type { Change } from "../machine/change.ts";
 
 /** One qube's line in the JSON of apply, plan and resume. */
 export interface Result {
@@ -12,14 +13,10 @@ export interface Result {
   boots: number;
   seconds: number;
   phases: { name: string; changes: string[] }[];
-  driver: Omit<DriverChoice, "neededBytes"> | null;
+  /** Of each change, for a plan's text. They are not in the JSON. */
+  signs: Map<string, NonNullable<Change["sign"]> | "+">;
+  driver: ReturnType<typeof withoutSpace> | null;
   summary: Summary | null;
-  findings: Finding[];
-}
-
-/** What switch, rollback or remove did to one qube. */
-export interface Done {
-  changes: string[];
   findings: Finding[];
 }
 
@@ -33,6 +30,7 @@ export function newResult(name: string): Result {
     boots: 0,
     seconds: 0,
     phases,
+    signs: new Map(),
     driver: null,
     summary: null,
     findings: [],

@@ -1,15 +1,17 @@
 /** Finishes what the journal says is unfinished. It needs no config: the journal holds the specs. */
 import { failure, finding } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
-import { type Entry, isUnfinished, problemOf } from "../journal/entry.ts";
-import { readEntry, writeEntry } from "../journal/journal.ts";
+import type { Spec } from "../config/spec.ts";
+import { canBeResumed, type Entry, nameOf, problemOf } from "../journal/entry.ts";
+import { readableEntries, readEntry, writeEntry } from "../journal/journal.ts";
 import { withLock } from "../journal/lock.ts";
 import { listQubes } from "../qubes/list.ts";
+import { actOn } from "./act-on.ts";
 import { reconcile } from "./reconcile.ts";
-import { type Done, newResult, type Result } from "./result.ts";
+import { newResult, type Result } from "./result.ts";
 import { rollback } from "./rollback.ts";
 import type { Settings } from "./run.ts";
-import { readableEntries, readWorld } from "./world.ts";
+import { readWorld } from "./world.ts";
 
 /** A GPU can crash the host as its qube starts. Past this many tries, a dom0 boot leaves the work alone. */
 const UNATTENDED_TRIES = 2;
@@ -18,27 +20,22 @@ const CUT_OFF = ["guest-died", "qubesd-down"];
 
 export async function resume(names: string[], settings: Settings): Promise<Result[]> {
   const results: Result[] = [];
-  const open: Entry[] = [];
+  const specs: Spec[] = [];
   const existing = (await listQubes()).map(({ name }) => name);
   for (const name of names) {
     try {
       const entry = readEntry(name);
-      // The user has deleted it.
-      if (entry?.uuid && !existing.includes(name)) continue;
-      if (entry?.status === "rolling-back") results.push(await finishRollback(name, settings));
-      else if (entry && isUnfinished(entry)) open.push(entry);
+      const isDeleted = entry?.qube.uuid && !existing.includes(name);
+      if (!entry || isDeleted || !canBeResumed(entry)) continue;
+      if (entry.work.status === "rolling-back") results.push(await finishRollback(name, settings));
+      else specs.push(entry.asked.spec);
     } catch (error) {
       results.push({ ...newResult(name), findings: findingsOf(error) });
     }
   }
-  if (open.length === 0) return results;
-  const specs = open.map(({ spec }) => spec);
-  const resumed = await reconcile(
-    specs.map(({ name }) => name),
-    await readWorld(specs),
-    { ...settings, resuming: true },
-  );
-  return [...results, ...resumed];
+  if (specs.length === 0) return results;
+  const open = specs.map(({ name }) => name);
+  return [...results, ...(await reconcile(open, await readWorld(specs), { ...settings, resuming: true }))];
 }
 
 /** For the daemon, after a dom0 boot. Each try is counted on disk before it is made. */
@@ -48,17 +45,15 @@ export async function resumeUnattended(stop: AbortSignal): Promise<Result[]> {
     const givenUp: Result[] = [];
     const names: string[] = [];
     for (const entry of readableEntries().filter(wasCutOff)) {
-      const { name } = entry.spec;
-      if (entry.unattendedTries < UNATTENDED_TRIES) {
-        writeEntry({ ...entry, unattendedTries: entry.unattendedTries + 1 }, entry.updatedAt);
+      const [name, { work }] = [nameOf(entry), entry];
+      if (work.unattendedTries < UNATTENDED_TRIES) {
+        writeEntry({ ...entry, work: { ...work, unattendedTries: work.unattendedTries + 1 } });
         names.push(name);
         continue;
       }
       const gaveUp = finding("resume-gave-up", { qube: name });
-      writeEntry(
-        { ...entry, status: entry.status === "working" ? "failed" : entry.status, problem: problemOf([gaveUp]) },
-        entry.updatedAt,
-      );
+      const status = work.status === "working" ? "failed" : work.status;
+      writeEntry({ ...entry, work: { ...work, status, problem: problemOf([gaveUp]) } });
       givenUp.push({ ...newResult(name), findings: [gaveUp] });
     }
     const consent = async (statement: string) => {
@@ -69,20 +64,11 @@ export async function resumeUnattended(stop: AbortSignal): Promise<Result[]> {
 }
 
 /** Work that the user stopped, or that failed for a reason that a boot does not mend, is the user's to resume. */
-function wasCutOff({ status, problem }: Entry): boolean {
+function wasCutOff({ work: { status, problem } }: Entry): boolean {
   return problem ? CUT_OFF.includes(problem.code) : status === "working" || status === "rolling-back";
 }
 
 async function finishRollback(name: string, { consent }: Settings): Promise<Result> {
-  const done: Done = { changes: [], findings: [] };
-  const errors = await rollback(name, done, consent).then(() => [], findingsOf);
-  const { changes, findings } = done;
-  const phases = [{ name: "rollback", changes }];
-  return {
-    ...newResult(name),
-    ok: errors.length === 0,
-    changed: changes.length > 0,
-    phases,
-    findings: [...errors, ...findings],
-  };
+  const { ok, changes, findings } = await actOn(name, rollback, consent);
+  return { ...newResult(name), ok, changed: changes.length > 0, phases: [{ name: "rollback", changes }], findings };
 }

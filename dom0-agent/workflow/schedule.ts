@@ -1,102 +1,105 @@
 /** Runs the qubes side by side, as far as slots, memory, GPUs and their order allow. */
 import { failure } from "../causes/finding.ts";
 import { wantedMemory } from "../config/wanted-prefs.ts";
+import { withoutSpace } from "../driver/choose.ts";
 import { payload } from "../guest/payload.ts";
 import { memoryLeftBy } from "../host/memory.ts";
+import { ensure } from "../machine/ensure.ts";
+import { abandonRevert } from "../machine/old-root.ts";
+import type { Turns } from "../machine/turns.ts";
 import { heldAddresses } from "../qubes/pci.ts";
-import { readPrefs } from "../qubes/prefs.ts";
+import { readPrefsIfThere } from "../qubes/prefs.ts";
 import { openLog } from "./log.ts";
-import { halt } from "./power.ts";
 import { giveUp, provision, runPhase } from "./provision.ts";
-import { type Run, record, type Settings } from "./run.ts";
+import type { Run, Settings } from "./run.ts";
+import { templateOf } from "./untouched.ts";
 import type { World } from "./world.ts";
 
 const USUAL_CONCURRENCY = 4;
 
-export async function schedule(runs: Run[], world: World, settings: Settings): Promise<void> {
+export async function schedule(runs: Run[], turns: Turns, world: World, settings: Settings): Promise<void> {
   const begun: Run[] = [];
   for (const run of runs) {
     try {
-      await begin(run);
+      if (settings.mode === "apply") await begin(run, settings);
       begun.push(run);
     } catch (error) {
-      await giveUp(run, error);
+      await giveUp(run, error, settings.stop);
     }
   }
-  const turns = begun[0]?.turns;
-  if (turns && settings.mode === "apply") {
+  if (settings.mode === "apply") {
+    const toBoot = begun.filter(({ guest }) => !guest.isVerifiedAndUntouched);
     turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
-    if (begun.filter(({ standing }) => !standing).length > 1) turns.memory = await freeMemory(runs, world);
-    for (const run of begun) await claim(run);
+    if (toBoot.length > 1) turns.memory = await freeMemory(runs, world);
+    for (const run of begun) await claim(run, turns);
     // Hashed while the qubes are made and booted. The phase "agent" waits for it, and reports a failure.
-    if (begun.some(({ standing }) => !standing)) payload().catch(() => {});
+    if (toBoot.length > 0) payload().catch(() => {});
   }
-  const ended = new Map<Run, Promise<void>>();
-  for (const run of begun) ended.set(run, work(run, run.after && ended.get(run.after)));
+  const ended = new Map<string | undefined, Promise<void>>();
+  for (const run of begun) ended.set(run.qube.name, work(run, ended.get(run.parent?.qube.name), turns, settings.stop));
   await Promise.all(ended.values());
 }
 
 /** Every qube's intent is in the journal before the first is touched, so that `resume` knows them all. */
-async function begin(run: Run): Promise<void> {
-  const { mode, unattended } = run.settings;
-  if (mode === "plan") return;
-  const show = run.tell;
+async function begin(run: Run, { unattended, stop }: Settings): Promise<void> {
+  const { qube, guest, reporter, parent } = run;
   // A run with nothing to do logs nothing, and is spared loading the logger.
   let log: ReturnType<typeof openLog> | undefined;
-  run.tell = (event) => {
-    if (run.entry.status !== "done" || !run.standing) {
-      log ??= openLog(run.result);
-      void log.then((write) => write(event));
-    }
-    show(event);
-  };
-  if (run.standing) return;
-  record(run, { status: "working", problem: null, unattendedTries: unattended ? run.entry.unattendedTries : 0 });
+  reporter.listeners.push((event) => {
+    if (qube.entry.work.status === "done" && guest.isVerifiedAndUntouched) return;
+    log ??= openLog(reporter.result);
+    void log.then((write) => write(event));
+  });
+  if (guest.isVerifiedAndUntouched) return;
+  abandonRevert(qube);
+  qube.record({ work: { status: "working", problem: null, ...(!unattended && { unattendedTries: 0 }) } });
   // An earlier run's shutdown may be under way, or its boot may hold the GPU that the template needs first.
-  const isInTheWay = run.after && !run.entry.foundRunning;
-  if (run.entry.power === "stopping" || isInTheWay) await runPhase(run, "start", halt(run));
+  const isInTheWay = parent && !qube.entry.power.leaveRunning;
+  if (qube.boot !== null) await runPhase(run, "start", ensure(qube, isInTheWay ? { power: "as-found" } : {}), stop);
 }
 
-async function claim(run: Run): Promise<void> {
-  const hasDevices = run.running && (await heldAddresses(run.name)).length > 0;
-  const { foundRunning } = run.entry;
-  run.turns.enter(run.name, {
-    addresses: run.hardware.addresses,
-    memory: wantedMemory(run.spec, await readPrefs(run.view)),
-    isAdmitted: run.running && !foundRunning,
+async function claim({ qube, spec, hardware }: Run, turns: Turns): Promise<void> {
+  const isRunning = qube.boot !== null;
+  const hasDevices = isRunning && (await heldAddresses(qube.name)).length > 0;
+  const { leaveRunning } = qube.entry.power;
+  turns.enter(qube.name, {
+    addresses: hardware.addresses,
+    memory: spec.memory ?? wantedMemory(spec, (await readPrefsIfThere(qube.readsLike)) ?? {}),
+    isAdmitted: isRunning && !leaveRunning,
     hasDevices,
-    keepsDevices: hasDevices && foundRunning,
+    keepsDevices: hasDevices && leaveRunning,
   });
 }
 
-async function work(run: Run, first: Promise<void> | undefined): Promise<void> {
-  const { after, result } = run;
-  const waiting = (what: string) => run.tell({ type: "waiting", what });
-  run.tell({ type: "phase", name: "preflight" });
-  if (after && !after.standing) waiting(after.name);
-  await first;
+async function work(run: Run, parentEnded: Promise<void> | undefined, turns: Turns, stop: AbortSignal): Promise<void> {
+  const { qube, guest, parent, reporter } = run;
+  const { result } = reporter;
+  const waiting = (what: string) => reporter.tell({ type: "waiting", what });
+  reporter.tell({ type: "phase", name: "preflight" });
+  if (parent && !parent.guest.isVerifiedAndUntouched) waiting(parent.qube.name);
+  await parentEnded;
   // Since preflight, the template may have turned out to need a boot.
-  if (after && run.class === "app" && !after.standing) run.standing = false;
-  if (after && !run.entry.filled) run.view = after.view;
-  if (!run.standing) await run.turns.admit(run.name, waiting);
+  if (templateOf(run)?.guest.isVerifiedAndUntouched === false) guest.isVerifiedAndUntouched = false;
+  if (!guest.isVerifiedAndUntouched) await turns.admit(qube.name, waiting);
   const startedAt = process.uptime();
-  if (after && !after.result.ok) {
-    const message = `${run.name} needs ${after.name}, which is not ready.`;
-    await giveUp(run, failure("dependency-failed", { message }));
-  } else await provision(run);
-  run.turns.leave(run.name);
+  if (parent && !parent.reporter.result.ok) {
+    const message = `${qube.name} needs ${parent.qube.name}, which is not ready.`;
+    await giveUp(run, failure("dependency-failed", { message }), stop);
+  } else await provision(run, stop);
+  turns.leave(qube.name);
 
-  if (run.driver) {
-    const { neededBytes: _, ...driver } = run.driver;
-    result.driver = driver;
-  }
-  if (run.standing) result.summary = run.entry.verified?.summary ?? null;
+  result.driver = guest.chosen ? withoutSpace(guest.chosen.driver) : null;
+  if (guest.isVerifiedAndUntouched) result.summary = qube.entry.verified?.summary ?? null;
+  result.checked = !guest.wasGuessed;
+  result.boots = qube.bootsBegun;
   result.seconds = Math.round((process.uptime() - startedAt) * 1000) / 1000;
-  run.tell({ type: "end", ok: result.ok });
+  reporter.tell({ type: "end", ok: result.ok });
 }
 
 async function freeMemory(runs: Run[], { host, qubes }: World): Promise<number> {
-  const others = [...qubes.values()].filter(({ name, running }) => running && !runs.some((run) => run.name === name));
+  const others = [...qubes.values()].filter(
+    ({ name, running }) => running && !runs.some(({ qube }) => qube.name === name),
+  );
   const names = others.map(({ name }) => name);
   return (await memoryLeftBy(names, host)) ?? Number.POSITIVE_INFINITY;
 }

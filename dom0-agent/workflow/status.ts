@@ -1,7 +1,8 @@
 /** Where a qube stands, by the journal and qubesd alone: no qube is started or called. */
 import type { Finding } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
-import { type Entry, isUnfinished } from "../journal/entry.ts";
+import { doubtsAbout } from "../health/doubts.ts";
+import { canBeResumed, type Entry, problemOf } from "../journal/entry.ts";
 import { isMarkedUnhealthy, readEntry, unhealthyMark } from "../journal/journal.ts";
 import type { Qube } from "../qubes/list.ts";
 import { readPrefs } from "../qubes/prefs.ts";
@@ -14,28 +15,32 @@ export async function statusOf(name: string, qubes: Qube[], isRunAtWork: boolean
   try {
     entry = readEntry(name);
   } catch (error) {
-    return describe(name, "unreadable", qube, undefined, findingsOf(error));
+    return { ...describe(name, "unreadable", qube), findings: findingsOf(error) };
   }
   if (!entry) return describe(name, "not-applied", qube);
-  if (entry.uuid && (!qube || (await readPrefs(name)).uuid?.value !== entry.uuid)) return describe(name, "gone", qube);
-  if (entry.status === "done" && isMarkedUnhealthy(name)) {
-    return describe(name, "unhealthy", qube, { ...entry, problem: unhealthyMark(name)?.problem ?? null });
-  }
-  if (entry.status === "done") return describe(name, "verified", qube, entry);
-  return describe(name, entry.status === "working" && !isRunAtWork ? "interrupted" : entry.status, qube, entry);
+  const prefs = qube && entry.qube.uuid ? await readPrefs(name) : {};
+  if (entry.qube.uuid && prefs.uuid?.value !== entry.qube.uuid) return describe(name, "gone", qube);
+  const { status } = entry.work;
+  if (status !== "done")
+    return describe(name, status === "working" && !isRunAtWork ? "interrupted" : status, qube, entry);
+  const doubt = problemOf(await doubtsAbout(entry, prefs, []));
+  if (doubt) return { ...describe(name, "unhealthy", qube, entry), summary: null, problem: doubt };
+  if (!isMarkedUnhealthy(name)) return describe(name, "verified", qube, entry);
+  return { ...describe(name, "unhealthy", qube, entry), problem: unhealthyMark(name)?.problem ?? null };
 }
 
-function describe(name: string, status: string, qube?: Qube, entry?: Entry, findings: Finding[] = []) {
+function describe(name: string, status: string, qube?: Qube, entry?: Entry) {
   return {
     name,
     status,
-    unfinished: entry !== undefined && isUnfinished(entry),
-    phase: entry?.phase ?? null,
+    unfinished: entry !== undefined && canBeResumed(entry),
+    phase: entry?.work.phase ?? null,
     power: qube?.state.toLowerCase() ?? "absent",
-    origin: entry?.origin ?? null,
+    origin: entry?.qube.origin ?? null,
     verifiedAt: entry?.verified?.at ?? null,
     summary: entry?.verified?.summary ?? null,
-    problem: entry?.problem ?? null,
-    findings,
+    problem: entry?.work.problem ?? null,
+    setAside: entry?.changed.setAside.map(({ address }) => address) ?? [],
+    findings: [] as Finding[],
   };
 }

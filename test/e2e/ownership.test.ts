@@ -41,7 +41,7 @@ test("a qube that the user started after our crash is theirs to stop", async () 
 test.each([
   ["journal-damaged", (text) => text.slice(0, 100)],
   ["journal-damaged", (text) => text.replace('"made"', '"found"')],
-  ["journal-newer", (text) => text.replace('"version": 1', '"version": 2')],
+  ["journal-newer", (text) => text.replace('"version": 2', '"version": 3')],
 ])("%s: the file is named, and never overwritten", async (code, spoil) => {
   const sim = createSim();
   await sim.hold();

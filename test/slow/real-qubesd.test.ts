@@ -2,7 +2,7 @@
  * Against the real qubesd. QVM_GPU_TEST_QUBESD names one that is served already, on a host where these qubes do not exist.
  * QVM_GPU_TEST_CORE_ADMIN names checkouts of qubes-core-admin, separated by ":", which the test serves, and restarts, itself.
  */
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { command, DEBIAN, example, findingsOf, succeeds } from "../support/qubes.ts";
@@ -104,8 +104,10 @@ async function afterCardChange(checkout, qube, { before, after }) {
   expect(await assignedTo(first.socket, qube)).toHaveLength(2);
 
   await first.stop();
-  const { socket } = await serve(checkout, folder, { gpus: after });
-  const rebooted = await sim.run(["true"], { flags: ["--host", sim.write("changed.yaml", { gpus: after })] });
+  const { socket, stop } = await serve(checkout, folder, { gpus: after });
+  const rebooted = await sim.run(["true"], {
+    flags: ["--host", sim.write("changed.yaml", { gpus: after.filter(({ id }) => id) })],
+  });
   expect(rebooted.exitCode, rebooted.stderr).toBe(0);
   for (const check of ["doctor", "health"]) {
     const named = findingsOf(await command(sim, [check], configWith(before.at(-1))))
@@ -120,7 +122,7 @@ async function afterCardChange(checkout, qube, { before, after }) {
     expect(await ask(socket, "property.GetAll", qube)).toBe(found);
     await expectToStart(socket, qube);
   }
-  return { sim, socket, configWith, expectRollback };
+  return { sim, socket, stop, folder, configWith, expectRollback };
 }
 
 test.skipIf(!QVM_GPU_TEST_QUBESD)("both configs, on the qubesd that QVM_GPU_TEST_QUBESD names", () =>
@@ -165,6 +167,20 @@ describe.skipIf(checkouts.length === 0).each(checkouts.length > 0 ? checkouts : 
         await expectToStart(socket, qube);
         if (qube === ADOPTED) await expectRollback();
       });
+    });
+
+    test("a card is taken out and its slot stays: 4.3 keeps the assignment until the fix is followed", async () => {
+      const change = { before: [card("01:00")], after: [{}] };
+      const { sim, socket, stop, folder, expectRollback } = await afterCardChange(checkout, ADOPTED, change);
+      if ((await releaseOf(socket)) === "4.3") {
+        const refused = await command(sim, ["rollback", ADOPTED, "--yes"]);
+        expect(findingsOf(refused)).toMatchObject([{ code: "assignment-stuck", message: /id="00_01.0-00_00.0"/ }]);
+        await stop();
+        const path = join(folder, "root/var/lib/qubes/qubes.xml");
+        writeFileSync(path, readFileSync(path, "utf8").replace(/<device [^>]*id="00_01\.0-00_00\.[01]"[^>]*\/>/g, ""));
+        await serve(checkout, folder, { gpus: change.after });
+      }
+      await expectRollback();
     });
 
     test.each(["prefs: memory", "install: install linux", "reboot: restart"])(

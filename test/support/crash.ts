@@ -31,7 +31,7 @@ export async function crashCases(name) {
             async run({ onTestFinished }) {
               const sim = await copyOf(prepared);
               onTestFinished(sim.remove);
-              await crashAndRecover(sim, scenario, crash, { before, expected });
+              await crashAndRecover(sim, scenario, crash, { before, expected, points });
             },
           };
         }),
@@ -75,7 +75,12 @@ function leavesUnknownBoot({ args }, before, call, { when, isPowerCut }) {
   return isJustStarted && args[0] === "apply" && call.qube in before.qubes;
 }
 
-async function crashAndRecover(sim, scenario, crash, { before, expected }) {
+/** Until a rollback has seen its qube stop, the owner may have worked in it since their yes. */
+function mayHaveWorkedSince({ args }, points, { number }) {
+  return args[0] === "rollback" && number <= points.find(({ method }) => method === "admin.vm.Shutdown").number;
+}
+
+async function crashAndRecover(sim, scenario, crash, { before, expected, points }) {
   const host = await sim.hold();
   const trace = join(sim.folder, "trace");
   const flags = [crash.isPowerCut ? "--crash-at" : "--kill-at", `${crash.number}:${crash.when}`, "--trace", trace];
@@ -85,6 +90,7 @@ async function crashAndRecover(sim, scenario, crash, { before, expected }) {
   expect(exitCode).toBe(scenario.isConcurrent && !call ? 0 : 137);
 
   if (call && leavesUnknownBoot(scenario, before, call, crash)) await resumeAfterAsking(sim, call.qube);
+  else if (mayHaveWorkedSince(scenario, points, crash)) await resumeRollbackAfterAsking(sim);
   else await succeeds(sim, scenario.recovery ?? ["resume"], undefined, crash.isPowerCut ? ["--power-cut"] : []);
 
   // The owner starts again what they were running and the power cut halted.
@@ -99,11 +105,20 @@ async function crashAndRecover(sim, scenario, crash, { before, expected }) {
 
 /** The boot counts as the owner's: it is touched only with a yes, and the qube is left running for them to stop. */
 async function resumeAfterAsking(sim, qube) {
+  await expectQuestion(sim);
+  await succeeds(sim, ["resume", "--yes"]);
+  expect((await sim.state()).qubes[qube].power).toBe("Running");
+  await sim.admin("vm.Shutdown+wait", qube);
+}
+
+async function resumeRollbackAfterAsking(sim) {
+  await expectQuestion(sim);
+  await succeeds(sim, ["resume", "--yes"]);
+}
+
+async function expectQuestion(sim) {
   const trace = join(sim.folder, "unasked");
   const unasked = await command(sim, ["resume"], undefined, ["--trace", trace]);
   expect([unasked.exitCode, findingsOf(unasked).map(({ code }) => code)]).toEqual([1, ["needs-consent"]]);
   expect(sim.trace(trace).filter(({ changes }) => changes)).toEqual([]);
-  await succeeds(sim, ["resume", "--yes"]);
-  expect((await sim.state()).qubes[qube].power).toBe("Running");
-  await sim.admin("vm.Shutdown+wait", qube);
 }

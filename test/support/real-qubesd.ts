@@ -23,7 +23,7 @@ const CARDS = {
 /** The simulator, which gives dom0 its sysfs and the guests their cards, fills the slots in this order too. */
 const ROOT_PORTS = ["00:01.0", "00:06.0", "00:07.0", "00:08.0"];
 
-/** Serving the same folder again is a reboot of dom0. `host` has the `gpus` and `memory` of a simulator's host file. */
+/** Serving the same folder again is a reboot of dom0. `host` has the `gpus` and `memory` of a simulator's host file; a GPU without an id is an empty slot. */
 export async function serve(checkout, folder, host?) {
   const hardware = host && JSON.stringify({ devices: devicesOf(host.gpus), memory: host.memory });
   const program = host ? [WRAPPER, SERVER, hardware] : [SERVER];
@@ -44,6 +44,7 @@ export const ask = async (socket, method, qube, payload = "") =>
 
 function devicesOf(gpus) {
   const rows = gpus.flatMap(({ address, id }, slot) => {
+    if (!id) return [[ROOT_PORTS[slot], [null, "060400", "8086", "a70d", "PCI Express Root Port"]]];
     const [port, { chip, name, audio }] = [ROOT_PORTS[slot], CARDS[id]];
     const [vendor, product] = id.split(":");
     return [

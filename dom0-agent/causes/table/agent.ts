@@ -6,11 +6,16 @@ export const agentCauses = {
     severity: "critical",
     message: "QUBE has no qvm-gpu agent.",
     fix: "Install it with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply: "It was there a moment ago. Look in the qube for what removes /etc/qubes-rpc/gpu.Agent.",
   },
   "agent-outdated": {
     severity: "warning",
     message: "The agent in QUBE speaks another version of the protocol.",
     fix: "Update it with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply:
+      "It has just been updated, so another one answers. Look for gpu.Agent in the qube's /usr/local/etc/qubes-rpc, and remove it.",
   },
   "agent-push-failed": {
     severity: "critical",
@@ -26,6 +31,8 @@ export const agentCauses = {
     severity: "critical",
     message: "The call to QUBE ended without an answer: the qube or its agent stopped.",
     fix: "Go on with: qvm-gpu apply QUBE",
+    afterApply:
+      "If the qube was shut down, go on with qvm-gpu resume. If it stops by itself, its console tells why: /var/log/xen/console/guest-QUBE.log",
   },
   "guest-timeout": {
     severity: "critical",

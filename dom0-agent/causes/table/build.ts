@@ -42,6 +42,9 @@ export const buildCauses = {
     explains: ["build-failed"],
     message: "The kernel's headers are missing, so no NVIDIA module was built, even if the install reported success.",
     fix: "Install the headers (linux-headers-amd64 or kernel-devel) and build the module with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply:
+      "qvm-gpu has tried to install the headers, in vain: the repository may no longer have them for this kernel. Update the qube, so that it boots a newer one.",
   },
   "build-failed": {
     severity: "critical",
@@ -83,5 +86,6 @@ export const buildCauses = {
           "there. Then run qvm-gpu apply QUBE, which recovers from the half-installed state.",
       },
     ],
+    isInRoot: true,
   },
 } satisfies Record<string, Cause>;

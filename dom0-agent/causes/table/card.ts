@@ -57,5 +57,6 @@ export const cardCauses = {
       "Power the machine off and on, and update dom0. If it stays, try the other module (`driver: open` or " +
       '`driver: proprietary`) and run qvm-gpu apply QUBE. The last resort is `{address: "01:00.0", permissive: true}` ' +
       "under `devices`. That weakens isolation: the qube can then write all of the card's PCI configuration.",
+    isInRoot: true,
   },
 } satisfies Record<string, Cause>;

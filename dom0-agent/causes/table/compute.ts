@@ -38,6 +38,8 @@ export const computeCauses = {
     explains: ["container-runtime-missing"],
     message: "The CDI file describes the previous driver, so containers ask for files that are gone.",
     fix: "Run qvm-gpu apply QUBE, or in the qube: sudo nvidia-ctk cdi generate --output=/etc/cdi/nvidia.yaml",
+    afterApply:
+      "qvm-gpu has tried to write the file again, in vain. To see why, run this in the qube: sudo nvidia-ctk cdi generate --output=/etc/cdi/nvidia.yaml",
   },
   "container-runtime-missing": {
     severity: "critical",
@@ -56,5 +58,7 @@ export const computeCauses = {
     fix:
       "Set `containers: docker` or `containers: podman` in the config, which adds NVIDIA's toolkit repository. " +
       "Then run: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply: "qvm-gpu has set the engine up, in vain. Read what happened with: qvm-gpu logs QUBE",
   },
 } satisfies Record<string, Cause>;

@@ -18,6 +18,9 @@ export const displayCauses = {
     fix:
       "Run qvm-gpu apply QUBE, which takes out the packaged files. An xorg.conf that you or nvidia-xconfig wrote is " +
       "yours to move away: qvm-run --no-gui --pass-io still reaches the qube.",
+    isInRoot: true,
+    afterApply:
+      "qvm-gpu has taken out the packaged files. An xorg.conf that you or nvidia-xconfig wrote is yours to remove, from /etc/X11 in the qube.",
   },
   "software-rendering": {
     severity: "info",
@@ -34,5 +37,8 @@ export const displayCauses = {
     fix:
       "Set `prime: true` in the config, run qvm-gpu apply QUBE, and start the program with nvrun PROGRAM. " +
       "If it still renders on the CPU, run: qvm-gpu health QUBE",
+    isInRoot: true,
+    afterApply:
+      "A restart has not cured it. Reinstall NVIDIA's GLX library in the qube, or ask for help with the output of: qvm-gpu report QUBE",
   },
 } satisfies Record<string, Cause>;

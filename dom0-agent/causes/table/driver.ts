@@ -8,6 +8,7 @@ export const driverCauses = {
     explains: ["rm-init-failed"],
     message: "This GPU works only with the open module, and the proprietary one is installed.",
     fix: "Set `driver: open` in the config, and on Debian also `nvidia_repo: true`. Then run: qvm-gpu apply QUBE",
+    isInRoot: true,
   },
   "legacy-gpu": {
     severity: "critical",
@@ -41,6 +42,7 @@ export const driverCauses = {
           "`[nvidia-tesla-470-driver]` on Debian 12 (Debian 13 has none). Then run: qvm-gpu apply QUBE",
       },
     ],
+    isInRoot: true,
   },
   "open-module-unsupported-gpu": {
     severity: "critical",
@@ -53,6 +55,7 @@ export const driverCauses = {
     explains: ["rm-init-failed"],
     message: "The open module does not support this GPU. Cards older than Turing need the proprietary one.",
     fix: "Set `driver: proprietary` in the config, then run: qvm-gpu apply QUBE",
+    isInRoot: true,
   },
   "driver-too-old": {
     severity: "critical",
@@ -68,6 +71,7 @@ export const driverCauses = {
     fix:
       "On Debian, set `nvidia_repo: true` and `packages: [nvidia-open]` in the config, which takes the driver from " +
       "NVIDIA's own repository, or use a Fedora template. Then run: qvm-gpu apply QUBE",
+    isInRoot: true,
   },
   "gsp-firmware-missing": {
     severity: "critical",
@@ -79,6 +83,9 @@ export const driverCauses = {
     explains: ["rm-init-failed"],
     message: "The GSP firmware of this driver version is missing, on disk or in the initramfs.",
     fix: "Install it again with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply:
+      "qvm-gpu has tried to reinstall the firmware, in vain. Give the qube's kernel log (sudo dmesg) to qvm-gpu explain, or ask for help with the output of: qvm-gpu report QUBE",
   },
   "driver-library-mismatch": {
     severity: "critical",
@@ -99,5 +106,8 @@ export const driverCauses = {
     explains: ["rm-init-failed"],
     message: "The loaded NVIDIA module and the driver's libraries differ in version, as they do after an update.",
     fix: "Restart QUBE; if it is an app qube, shut its template down first. If it stays, run: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply:
+      "A restart has not cured it, so the qube has parts of two drivers. Remove the one that did not come from its package manager.",
   },
 } satisfies Record<string, Cause>;

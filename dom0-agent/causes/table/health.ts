@@ -13,6 +13,9 @@ export const healthCauses = {
     explains: ["module-missing-for-kernel", "nouveau-bound"],
     message: "The NVIDIA driver is not installed, or nvidia-smi is missing from it.",
     fix: "Install it with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply:
+      "The packages are installed, and nvidia-smi is not among their files. Reinstall NVIDIA's packages in the qube, or check `packages` in the config.",
   },
   "smi-failed": {
     severity: "critical",
@@ -23,16 +26,24 @@ export const healthCauses = {
     severity: "critical",
     message: "nvidia-smi answers, but CUDA cannot initialise.",
     fix: "Run: qvm-gpu apply QUBE. If it stays, a file of the driver is gone: reinstall NVIDIA's packages there.",
+    isInRoot: true,
+    afterApply:
+      "qvm-gpu has tried to load the driver, in vain. A file of the driver is gone: reinstall NVIDIA's packages in the qube.",
   },
   "offload-failed": {
     severity: "critical",
     message: "OpenGL programs cannot use the GPU: glxinfo fails under nvrun, or is missing.",
     fix: "Restart QUBE. If it stays, run: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply:
+      "Check that glxinfo and NVIDIA's GLX library are installed in the qube, or ask for help with the output of: qvm-gpu report QUBE",
   },
   "next-kernel-has-no-module": {
     severity: "warning",
     message: "The kernel that boots next has no NVIDIA module. The GPU will stop working at the next start.",
     fix: "Build it with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply: "qvm-gpu has tried to build it, in vain. Read the build's output with: qvm-gpu logs QUBE",
   },
   "restart-needed": {
     severity: "warning",
@@ -63,5 +74,22 @@ export const healthCauses = {
     severity: "critical",
     message: "QUBE is in the config, and does not exist.",
     fix: "Make it with: qvm-gpu apply QUBE",
+  },
+  "card-changed": {
+    severity: "critical",
+    explains: ["devices-drifted"],
+    message: "A card of QUBE has been replaced, moved, renumbered or taken out.",
+    fix: 'If its address has changed, correct "devices" in the config. Then run: qvm-gpu apply QUBE',
+  },
+  "devices-set-aside": {
+    severity: "warning",
+    explains: ["devices-drifted"],
+    message: "Devices of QUBE were set aside, so that it could start while another qube had the card.",
+    fix: "Any of these gives that back: qvm-gpu resume, qvm-gpu switch QUBE, qvm-gpu rollback QUBE",
+  },
+  "template-rolled-back": {
+    severity: "warning",
+    message: "QUBE is not set up any more: its template has been rolled back, or is not one that qvm-gpu set up.",
+    fix: "To set both up, run qvm-gpu apply QUBE. To undo the rest, run: qvm-gpu rollback QUBE",
   },
 } satisfies Record<string, Cause>;

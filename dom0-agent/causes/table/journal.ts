@@ -27,4 +27,9 @@ export const journalCauses = {
     message: "qvm-gpu's state folder cannot be written.",
     fix: "Run qvm-gpu as a member of the group qubes, and check that the group may write to the folder.",
   },
+  "state-unreadable": {
+    severity: "critical",
+    message: "A file in qvm-gpu's state folder cannot be read.",
+    fix: "Run qvm-gpu as a member of the group qubes, and check that the group may read the file.",
+  },
 } satisfies Record<string, Cause>;

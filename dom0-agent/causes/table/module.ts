@@ -39,6 +39,8 @@ export const moduleCauses = {
     explains: ["nouveau-bound"],
     message: "There is no NVIDIA module for the kernel that is running. On Fedora, akmods may still be building it.",
     fix: "Build it with: qvm-gpu apply QUBE",
+    isInRoot: true,
+    afterApply: "qvm-gpu has tried to build and load it, in vain. Read the build's output with: qvm-gpu logs QUBE",
   },
   "nouveau-bound": {
     severity: "critical",
@@ -64,5 +66,8 @@ export const moduleCauses = {
         fix: "The NVIDIA driver belongs in the qube that gets the GPU, not on the host. Set that up with: qvm-gpu apply QUBE",
       },
     ],
+    isInRoot: true,
+    afterApply:
+      "qvm-gpu has blacklisted it, in vain. Look in the qube for what loads it: /etc/modules-load.d, or a script.",
   },
 } satisfies Record<string, Cause>;

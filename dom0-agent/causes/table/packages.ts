@@ -45,7 +45,7 @@ export const packagesCauses = {
       {
         when: [/grubby-dummy(?<=(?:Obsoleted By:|conflicts|obsoletes|package|both).{0,120})/],
         message: "The driver needs grubby, and Qubes' grubby-dummy is in its way.",
-        fix: "Remove grubby-dummy and keep it out with: qvm-gpu apply QUBE",
+        fix: "qvm-gpu apply removes grubby-dummy and keeps it out. If this comes from apply, remove it in the qube: sudo dnf remove grubby-dummy",
       },
     ],
   },
@@ -54,5 +54,7 @@ export const packagesCauses = {
     signs: [/dpkg was interrupted, you must manually run/, /Sub-process \/usr\/bin\/dpkg exited unexpectedly/],
     message: "dpkg was stopped in the middle of an install.",
     fix: "Finish the install with: qvm-gpu apply QUBE",
+    afterApply:
+      "qvm-gpu has tried to finish it, in vain. In the qube, run sudo dpkg --configure -a, and mend what that reports.",
   },
 } satisfies Record<string, Cause>;

@@ -52,4 +52,25 @@ export const preflightCauses = {
     message: "The template QUBE keeps the GPU, so it cannot start for updates while another qube uses the card.",
     fix: 'Set "keep_devices: false" on it, and give the GPU to an app qube.',
   },
+  "device-unsafe": {
+    severity: "critical",
+    message:
+      "The config lists a PCI bridge, or a disk controller that dom0 drives. Handing either to a qube can stop the host.",
+    fix: 'Correct "devices" in the config. New hardware can shift the addresses: see them with qvm-pci.',
+  },
+  "device-not-nvidia": {
+    severity: "warning",
+    message: "The config lists a device that is no part of an NVIDIA card.",
+    fix: 'If you did not mean to give it to the qube, correct "devices" in the config. New hardware can shift the addresses.',
+  },
+  "settings-conflict": {
+    severity: "critical",
+    message: "Qubes that share a root ask for different things of it.",
+    fix: "Give them the same value in the config, or give each a template of its own.",
+  },
+  "step-misplaced": {
+    severity: "critical",
+    message: "A step of QUBE cannot have its effect in the qube where it stands.",
+    fix: "Put steps for /home, /rw and /usr/local on the qube that is to have them, and all others on its template.",
+  },
 } satisfies Record<string, Cause>;

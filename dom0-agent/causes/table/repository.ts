@@ -79,7 +79,8 @@ export const repositoryCauses = {
     explains: ["package-conflict"],
     message: "No enabled repository has the package.",
     fix:
-      "Check the names under `packages` and `extra_packages` in the config. Then run qvm-gpu apply QUBE, which " +
-      "enables contrib, non-free and non-free-firmware on Debian, and RPM Fusion on Fedora.",
+      "Correct the name under `packages`, `extra_packages` or `steps` in the config, or take it out. qvm-gpu enables " +
+      "contrib, non-free and non-free-firmware on Debian, and RPM Fusion on Fedora. A package of NVIDIA's own " +
+      "repository needs Debian, `nvidia_repo: true` and `packages: [nvidia-open]`.",
   },
 } satisfies Record<string, Cause>;

@@ -52,4 +52,32 @@ export const runCauses = {
     message: "The work on QUBE was cut off each time that it was resumed, so it is no longer resumed unasked.",
     fix: "If the host crashed, suspect the GPU: see qvm-gpu doctor. To try again: qvm-gpu resume",
   },
+  "qube-gone": {
+    severity: "critical",
+    message: "The QUBE that qvm-gpu knew is gone.",
+    fix: "Forget it with: qvm-gpu remove QUBE",
+  },
+  "qube-unsettled": {
+    severity: "critical",
+    message: "Something else kept starting QUBE or changing its devices while qvm-gpu was at work on it.",
+    fix: "Find what does that, and stop it. Then go on with: qvm-gpu resume",
+  },
+  "cannot-start": {
+    severity: "critical",
+    message: "QUBE cannot start, so no other qube was shut down for it.",
+    fix: "Mend what the message names.",
+  },
+  "setting-left": {
+    severity: "info",
+    message: "A setting of QUBE has been changed since qvm-gpu set it, and stays as it is.",
+    fix: "Nothing needs doing.",
+  },
+  "assignment-stuck": {
+    severity: "critical",
+    message: "qubesd of Qubes 4.3 cannot take a device from a qube while that device's slot is empty.",
+    fix:
+      "Put a card with as many functions into that slot for one boot. Or stop qubesd (sudo systemctl stop qubesd), " +
+      "keep a copy of /var/lib/qubes/qubes.xml, delete that device's <device> elements under QUBE in it, and start " +
+      "qubesd. Then run the command again.",
+  },
 } satisfies Record<string, Cause>;

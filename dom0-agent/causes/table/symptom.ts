@@ -24,6 +24,8 @@ export const symptomCauses = {
     explains: ["cuda-too-new", "software-rendering"],
     message: "The NVIDIA module is not loaded. That is normal in a qube with no GPU, such as a template.",
     fix: "Find the reason with qvm-gpu health QUBE, or give the qube's whole kernel log (sudo dmesg) to qvm-gpu explain.",
+    afterApply:
+      "qvm-gpu has tried to load the driver, in vain. Give the qube's whole kernel log (sudo dmesg) to qvm-gpu explain, or ask for help with the output of: qvm-gpu report QUBE",
   },
   "domain-not-created": {
     severity: "critical",

@@ -4,6 +4,8 @@ import { statusOf } from "../../health/result.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHost } from "../../host/facts.ts";
 import { findingsIn, type Verdict } from "../../host/verdict.ts";
+import { entriesInForce } from "../../machine/open.ts";
+import { listQubes } from "../../qubes/list.ts";
 import type { Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";
 import { statusCell } from "../health-table.ts";
@@ -11,7 +13,7 @@ import { type Cell, renderTable } from "../table.ts";
 
 export const run: Run = async (_, flags) => {
   const specs = loadConfig(flags.config)?.specs ?? [];
-  const { gpus, verdicts } = await examine(await readHost(), specs);
+  const { gpus, verdicts } = await examine(await readHost(), specs, await entriesInForce(await listQubes()));
   const findings = rootsFirst(findingsIn(verdicts));
   const parts = [
     gpus.map(({ address, description }) => `${address}  ${description}`).join("\n"),

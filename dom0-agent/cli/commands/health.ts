@@ -8,5 +8,5 @@ import { renderHealth } from "../health-table.ts";
 export const run: Run = async (names, flags) => {
   const qubes = await survey(names, loadConfig(flags.config)?.specs ?? [], flags);
   if (flags.metrics) writeMetrics(flags.metrics, qubes);
-  return { exitCode: exitCodeOf(qubes), json: { qubes }, text: renderHealth(qubes) };
+  return { exitCode: exitCodeOf(qubes, names), json: { qubes }, text: renderHealth(qubes) };
 };

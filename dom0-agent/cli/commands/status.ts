@@ -1,4 +1,5 @@
 import { namedOrAll } from "../../config/targets.ts";
+import { setAsideFinding } from "../../health/doubts.ts";
 import { journalledQubes } from "../../journal/journal.ts";
 import { lockHolder } from "../../journal/lock.ts";
 import { listQubes } from "../../qubes/list.ts";
@@ -45,6 +46,10 @@ function notes(qubes: QubeStatus[], holder: string | undefined): string[] {
   const said = qubes.flatMap(({ problem }) =>
     problem ? `${problem.message} ${problem.fix.replaceAll("\n", " ")}` : [],
   );
+  const asides = qubes
+    .filter(({ setAside }) => setAside.length > 0)
+    .map(({ name, setAside }) => setAsideFinding(name, setAside));
+  if (!holder) said.push(...asides.map(({ message, fix }) => `${message} ${fix}`));
   if (holder) said.push(`At work: ${holder}.`);
   else if (qubes.some(({ unfinished }) => unfinished)) said.push("Go on with: qvm-gpu resume");
   // An app qube and its template share one problem.

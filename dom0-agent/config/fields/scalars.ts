@@ -1,6 +1,6 @@
 /** The plain values of a config, in every spelling that has only one meaning. */
 import * as z from "zod/mini";
-import { engine, packageName } from "../../../protocol/values.ts";
+import { packageName } from "../../../protocol/values.ts";
 import { nearest } from "../nearest.ts";
 import { qubeName } from "../spec.ts";
 import { type Field, listOf, scalar } from "./field.ts";
@@ -30,7 +30,9 @@ export function choice<const Choice extends string | false>(
   });
 }
 
-export const containers = choice([...engine.options, false], { none: false });
+/** One of `choices`, or off. */
+export const choiceOrOff = <Choice extends string>(choices: readonly Choice[]) =>
+  choice([...choices, false], { none: false });
 
 /** Text that one of the protocol's schemas must pass. */
 export function checked(type: z.ZodMiniType<string>, expected: string, fix: string): Field<string> {

@@ -6,6 +6,7 @@ import { examine } from "../../host/doctor.ts";
 import { readHost } from "../../host/facts.ts";
 import { findingsIn } from "../../host/verdict.ts";
 import { journalledQubes, readEntry, unhealthyMark } from "../../journal/journal.ts";
+import { entriesInForce } from "../../machine/open.ts";
 import { inDom0 } from "../../places.ts";
 import { listQubes } from "../../qubes/list.ts";
 import { qubesRelease } from "../../qubes/pci.ts";
@@ -23,7 +24,10 @@ export async function gatherReport(names: string[], specs: Spec[], timeout?: num
     return undefined;
   };
   const host = await readHost();
-  const examined = await examine(host, specs).catch(noted);
+  const examined = await listQubes()
+    .then(entriesInForce)
+    .then((entries) => examine(host, specs, entries))
+    .catch(noted);
   const qubes = (await survey(names, specs, { timeout }).catch(noted)) ?? [];
   const report = {
     host: {
@@ -52,7 +56,10 @@ function lastRun(qube: string) {
   try {
     const entry = readEntry(qube);
     if (!entry) return null;
-    const { status, phase, problem, verified } = entry;
+    const {
+      work: { status, phase, problem },
+      verified,
+    } = entry;
     return {
       status,
       phase,

@@ -30,8 +30,8 @@ export function gui({ system, guiLog }: Facts, { qube }: Expectation): Finding[]
 /** A qube with no display is healthy, and so is one that renders on the CPU unless `prime` was asked for. */
 export function offload(facts: Facts, expected: Expectation): Finding[] {
   const { glxinfo } = facts;
-  const { qube, prime } = expected;
-  if (!prime || glxinfo.state === "no-display" || !isAtWork(facts, expected)) return [];
+  const { qube } = expected;
+  if (glxinfo.state === "no-display" || !isAtWork(facts, expected)) return [];
   if (glxinfo.state === "no-tool") return [finding("offload-failed", { qube })];
   if (glxinfo.state === "failed") return [finding("offload-failed", { qube, evidence: glxinfo.evidence })];
   if (glxinfo.vendor === NVIDIA_VENDOR) return [];

@@ -1,12 +1,17 @@
 import { goal } from "../goal.ts";
-import type { Phase } from "../phase.ts";
+import type { Phase } from "../run.ts";
 
 export const build: Phase = {
   name: "build",
   async *changes(run) {
-    yield* goal(run, "module", { flavour: run.driver?.flavour ?? null }, "build the module for the next kernel");
+    yield* goal(
+      run,
+      "module",
+      { flavour: run.guest.chosen?.driver.flavour ?? null },
+      "build the module for the next kernel",
+    );
     yield* goal(run, "xorg", {}, "keep NVIDIA's files out of the GUI's X server", {
-      holdsAtFirst: run.distribution !== "fedora",
+      holdsAtFirst: run.guest.chosen?.distribution !== "fedora",
     });
   },
 };

@@ -1,46 +1,49 @@
-import { assignedTo, giveDevices, movesFor, setDevicesAside } from "../assignments.ts";
-import { inUse, outsideHolder } from "../holder.ts";
-import type { Phase } from "../phase.ts";
-import type { Run } from "../run.ts";
-import { askedDigest } from "../standing.ts";
+import type { Changes } from "../../machine/change.ts";
+import type { DeviceNeed } from "../../machine/devices.ts";
+import { ensure } from "../../machine/ensure.ts";
+import { outsideHolders } from "../../machine/holders.ts";
+import { observeDevices } from "../../machine/observe.ts";
+import { restartOwed } from "../../machine/pending-boot.ts";
+import { CLASSES } from "../../qubes/classes.ts";
+import { listedDevices, needsGuestForIds } from "../hardware.ts";
+import type { Phase, Run } from "../run.ts";
+import { askedDigest } from "../untouched.ts";
+import { prefChanges } from "./prefs.ts";
 
 /** While another qube needs the GPU, this one installs and builds without it. */
 export const devices: Phase = {
   name: "devices",
   async *changes(run) {
-    if (run.standing) return yield* giveDevices(run, run.spec.keepDevices);
-    const holder = await outsideHolder(run);
-    // A qube that only borrows the GPU, and has passed with it before, does not take it from the user.
-    if (!run.spec.keepDevices && run.entry.verified && (holder || run.entry.foundRunning)) run.gpusToVerify = 0;
+    const { qube, guest, spec, hardware } = run;
+    if (guest.isVerifiedAndUntouched) return yield* haveDevices(run, listedDevices(run, spec.keepDevices));
     // A qube that may be in the middle of a job is not stopped for this.
-    if (run.running && run.entry.rebootOwed !== "prefs") return;
+    if (qube.boot !== null && restartOwed(qube) !== "prefs") return;
 
+    const busy = (await outsideHolders(qube, hardware.addresses)).map(({ address }) => address);
     const isUseful = hasWorkWithoutGpu(run);
-    if (holder && (isUseful || run.gpusToVerify === 0)) return yield* setDevicesAside(run);
-    await keepRunningIfBlocked(run);
-    const isShared = run.turns.rivals(run.name).length > 0 && (await assignedTo(run)).length === 0;
-    if (isShared && isUseful && !run.entry.verified) return;
-    yield* giveDevices(run, isGiven(run));
+    if (busy.length > 0 && (isUseful || run.gpusToVerify === 0)) return yield* setDevicesAside(run, busy);
+    const isShared = qube.around.applying?.turns.rivals(qube.name).length;
+    if (isShared && isUseful && !qube.entry.verified && (await observeDevices(qube)).assigned.length === 0) return;
+    yield* devicesAfterBuild.changes(run);
   },
 };
 
 export const devicesAfterBuild: Phase = {
   name: "devices",
-  async *changes(run) {
-    if (isGiven(run) && (await movesFor(run, true)).length > 0) await keepRunningIfBlocked(run);
-    yield* giveDevices(run, isGiven(run));
-  },
+  changes: (run) => haveDevices(run, listedDevices(run, run.spec.keepDevices || run.gpusToVerify > 0)),
 };
 
-/** The user's qube is not halted for a boot that cannot follow. */
-async function keepRunningIfBlocked(run: Run): Promise<void> {
-  const holder = run.entry.foundRunning && run.running && run.settings.mode === "apply" && (await outsideHolder(run));
-  if (holder) throw inUse(run.name, holder);
+export async function* setDevicesAside(run: Run, busy: string[]): Changes {
+  if (!run.qube.entry.asked.skipDom0) yield* haveDevices(run, { are: "aside", busy });
+}
+
+/** A qube's default mode and maxmem follow from its having devices, so its prefs are looked at again after a move. */
+export async function* haveDevices(run: Run, need: DeviceNeed): Changes {
+  if (yield* ensure(run.qube, { devices: need })) yield* prefChanges(run);
 }
 
 export function hasWorkWithoutGpu(run: Run): boolean {
-  if (run.class === "app" || run.hardware.needsGuestForIds || run.entry.skipDom0) return false;
-  return run.entry.builtFor !== askedDigest(run);
+  const { class: kind, entry } = run.qube;
+  if (!CLASSES[kind].ownsRoot || needsGuestForIds(run.hardware) || entry.asked.skipDom0) return false;
+  return entry.work.builtFor !== askedDigest(run);
 }
-
-const isGiven = (run: Run) => run.spec.keepDevices || run.gpusToVerify > 0;

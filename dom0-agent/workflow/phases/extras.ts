@@ -1,22 +1,24 @@
-import { plainText } from "../../boundary/plain-text.ts";
-import type { Step } from "../../config/spec.ts";
+import { goalOf, OPTION_NAMES, OPTIONS } from "../../config/options.ts";
+import type { Changes } from "../../machine/change.ts";
+import { outsideHolders } from "../../machine/holders.ts";
+import { hasWrittenRoot } from "../../machine/pending-boot.ts";
+import { CLASSES } from "../../qubes/classes.ts";
 import { goal } from "../goal.ts";
-import { outsideHolder } from "../holder.ts";
-import type { Changes, Phase } from "../phase.ts";
 import { restartIfOwed } from "../restart.ts";
-import { type Run, record } from "../run.ts";
-import { askedDigest } from "../standing.ts";
+import type { Phase, Run } from "../run.ts";
+import { stepChanges, undoDroppedSteps } from "../steps.ts";
+import { askedDigest } from "../untouched.ts";
 
 export const extras: Phase = {
   name: "extras",
   async *changes(run) {
-    if (run.class !== "app") yield* options(run);
+    if (CLASSES[run.qube.class].ownsRoot) yield* options(run);
     yield* restartIfOwed(run);
-    for (const step of run.spec.steps) {
-      yield* stepChanges(run, step);
+    for (const [index, step] of run.spec.steps.entries()) {
+      yield* stepChanges(run, step, index + 1);
       yield* restartIfOwed(run);
     }
-    if (run.class !== "app") yield* tidy(run);
+    yield* undoDroppedSteps(run);
   },
 };
 
@@ -25,44 +27,27 @@ export const extrasWhileBlocked: Phase = {
   name: "extras",
   isRare: true,
   async *changes(run) {
-    const isBlocked = run.entry.setAside.length > 0 || (await outsideHolder(run));
-    if (isBlocked && run.settings.mode === "apply") yield* options(run);
-    record(run, { builtFor: askedDigest(run) });
+    const { qube, hardware } = run;
+    if (qube.around.isPlan) return;
+    const isBlocked =
+      qube.entry.changed.setAside.length > 0 || (await outsideHolders(qube, hardware.addresses)).length > 0;
+    if (isBlocked) yield* options(run);
+    qube.record({ work: { builtFor: askedDigest(run) } });
   },
 };
 
 async function* options(run: Run): Changes {
-  const { prime, zeroSwap, containers: engine } = run.spec;
-  const desktop = run.spec.fullDesktop || run.appsWantDesktop;
-  yield* goal(run, "prime", { on: prime }, `${prime ? "install" : "remove"} nvrun`, { holdsAtFirst: !prime });
-  const swappiness = zeroSwap ? "set vm.swappiness to 0" : "put vm.swappiness back";
-  yield* goal(run, "zeroSwap", { on: zeroSwap }, swappiness, { holdsAtFirst: !zeroSwap });
-  const containers = engine ? `set up ${engine} with NVIDIA's container toolkit` : "undo the container set-up";
-  yield* goal(run, "containers", { engine }, containers, { holdsAtFirst: !engine });
-  yield* goal(run, "desktop", { on: desktop }, `${desktop ? "set up" : "undo"} the full desktop`, {
-    holdsAtFirst: !desktop,
-    needsReboot: run.spec.fullDesktop,
-  });
+  const { qube, spec } = run;
+  for (const option of OPTION_NAMES) {
+    const { name, args, what } = goalOf(option, spec);
+    const { features, isApartFromDriver } = OPTIONS[option];
+    // A template that has an option only for its app qubes does not run it itself.
+    const needsReboot = Boolean(features && qube.entry.asked.spec[option]);
+    const isOff = !spec[option];
+    yield* goal(run, name, args, what, { holdsAtFirst: isOff, isRemoval: isOff, isApartFromDriver, needsReboot });
+  }
   // An option that is switched off takes its packages along, also one that the config now lists by name.
-  const { extraPackages: packages } = run.spec;
-  if (packages.length > 0 && run.rootChanged && run.settings.mode === "apply")
+  const { extraPackages: packages } = spec;
+  if (packages.length > 0 && hasWrittenRoot(qube) && !qube.around.isPlan)
     yield* goal(run, "packages", { packages }, `install ${packages.join(" ")}`);
-}
-
-function stepChanges(run: Run, step: Step): Changes {
-  const options = { needsReboot: step.reboot };
-  if (step.kind === "file") return goal(run, "file", step.file, `write ${step.file.path}`, options);
-  if (step.kind === "command")
-    return goal(run, "command", step.command, `run: ${plainText(step.command.run).trim()}`, options);
-  return goal(run, "packages", { packages: step.packages }, `install ${step.packages.join(" ")}`, options);
-}
-
-function tidy(run: Run): Changes {
-  const { steps, extraPackages } = run.spec;
-  const files = steps.flatMap((step) => (step.kind === "file" ? [step.file.path] : []));
-  const ofSteps = steps.flatMap((step) => (step.kind === "packages" ? step.packages : []));
-  const packages = [...(run.driver?.packages ?? []), ...extraPackages, ...ofSteps];
-  return goal(run, "tidy", { files, packages }, "undo any files and packages that the config no longer lists", {
-    holdsAtFirst: true,
-  });
 }

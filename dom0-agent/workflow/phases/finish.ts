@@ -1,40 +1,77 @@
+import { asKnown } from "../../host/card-changes.ts";
+import { AT_REST } from "../../journal/entry.ts";
 import { clearUnhealthy } from "../../journal/journal.ts";
-import { giveDevices } from "../assignments.ts";
-import type { Changes, Phase } from "../phase.ts";
-import { boot, halt } from "../power.ts";
-import { type Run, record } from "../run.ts";
-import { askedDigest, rootState } from "../standing.ts";
-
-const AT_REST = { phase: null, problem: null, unattendedTries: 0, agreed: [], power: null, rebootOwed: null };
+import type { Changes } from "../../machine/change.ts";
+import { ensure } from "../../machine/ensure.ts";
+import { isInOwnersBoot } from "../../machine/observe.ts";
+import { hasWrittenRoot, requireSameQube } from "../../machine/pending-boot.ts";
+import { listedDevices } from "../hardware.ts";
+import type { Phase, Run } from "../run.ts";
+import { askedDigest, rootState, templateOf } from "../untouched.ts";
+import { haveDevices } from "./devices.ts";
 
 export const finish: Phase = {
   name: "finish",
   async *changes(run) {
-    if (!run.standing) {
+    const { qube, guest, isAwaited } = run;
+    if (!guest.isVerifiedAndUntouched) {
+      guest.hangUp();
+      yield* returnDevices(run);
       // What is made from a running qube gets the root of its last stop.
-      if (run.isAwaited && run.rootChanged) yield* halt(run);
-      yield* leaveAsFound(run);
-      if (run.entry.foundRunning && !run.running) yield* boot(run, "start, as it was found");
+      const laterThan = isAwaited && hasWrittenRoot(qube) ? qube.boot : null;
+      yield* ensure(qube, { power: "as-found", laterThan }, "start, as it was found");
     }
-    if (run.settings.mode === "plan" || run.entry.status === "done") return;
-    const { summary } = run.result;
-    const verified =
-      run.standing || !summary
-        ? run.entry.verified
-        : {
-            at: new Date().toISOString(),
-            asked: askedDigest(run),
-            goals: [...run.goals],
-            root: run.running ? null : await rootState(run),
-            summary,
-          };
-    clearUnhealthy(run.name);
-    record(run, { ...AT_REST, status: "done", installing: false, verified });
+    if (!qube.around.isPlan) await recordVerified(run);
   },
 };
 
-/** Also after a failure: a qube that we started frees the GPU, and gets back what was set aside. */
-export async function* leaveAsFound(run: Run): Changes {
-  if (!run.entry.foundRunning) yield* halt(run);
-  if (!run.spec.keepDevices || run.entry.setAside.length > 0) yield* giveDevices(run, run.spec.keepDevices);
+/** A qube that we started frees the GPU, and gets back what was set aside. A boot of the owner's is not worth that. */
+export async function* leaveAfterFailure(run: Run): Changes {
+  const { qube, guest } = run;
+  guest.hangUp();
+  await requireSameQube(qube);
+  if (isInOwnersBoot(qube)) return;
+  const wasRunning = qube.boot !== null;
+  yield* returnDevices(run);
+  // One that is halted may have just failed to start.
+  if (wasRunning) yield* ensure(qube, { power: "as-found" }, "start, as it was found");
+}
+
+async function* returnDevices(run: Run): Changes {
+  const { keepDevices } = run.spec;
+  if (!keepDevices || run.qube.entry.changed.setAside.length > 0)
+    yield* haveDevices(run, listedDevices(run, keepDevices));
+}
+
+async function recordVerified(run: Run): Promise<void> {
+  const { qube, guest, hardware, reporter } = run;
+  const { summary } = reporter.result;
+  const template = templateOf(run);
+  const gpus = hardware.gpus.map(asKnown);
+  if (guest.isVerifiedAndUntouched || !summary)
+    qube.remember({ verified: qube.entry.verified && { ...qube.entry.verified, gpus } });
+  else {
+    const { packages, flavour, nvidiaRepo } = guest.chosen?.driver ?? {};
+    qube.remember({
+      guest: {
+        goals: [...guest.goals],
+        driver: packages ? { packages, flavour: flavour ?? null, nvidiaRepo: nvidiaRepo === true } : null,
+      },
+      verified: {
+        at: new Date().toISOString(),
+        asked: askedDigest(run),
+        templateAsked: template ? askedDigest(template) : null,
+        root: qube.boot === null ? await rootState(run) : null,
+        gpus,
+        summary,
+      },
+    });
+  }
+  clearUnhealthy(qube.name);
+  qube.record({
+    qube: { wasEverFinished: true },
+    work: { status: "done", phase: null, problem: null, unattendedTries: 0, installing: false },
+    power: { ...AT_REST, rootWrittenIn: qube.entry.power.rootWrittenIn },
+    consent: { yeses: [] },
+  });
 }

@@ -1,17 +1,16 @@
 import { goal, holds, upgradeToken, wantsUpgrade } from "../goal.ts";
-import type { Phase } from "../phase.ts";
 import { makeRoom } from "../room.ts";
-import { record } from "../run.ts";
+import type { Phase } from "../run.ts";
 
 export const install: Phase = {
   name: "install",
   async *changes(run) {
-    const { packages = [], flavour = null } = run.driver ?? {};
+    const { packages = [], flavour = null } = run.guest.chosen?.driver ?? {};
     const wanted = { packages, extra: run.spec.extraPackages, flavour };
     const hasDriver = await holds(run, "driver", { ...wanted, extra: [] });
-    if (!hasDriver && !run.entry.installing) {
+    if (!hasDriver && !run.qube.entry.work.installing) {
       yield* makeRoom(run);
-      record(run, { installing: true });
+      run.qube.record({ work: { installing: true } });
     }
     if (wantsUpgrade(run)) {
       yield* goal(run, "upgraded", upgradeToken(run), "upgrade all packages", { needsReboot: true });

@@ -1,8 +1,7 @@
+import { ensure } from "../../machine/ensure.ts";
+import { oweRestart } from "../../machine/pending-boot.ts";
 import { goal } from "../goal.ts";
-import type { Phase } from "../phase.ts";
-import { boot } from "../power.ts";
-import { guestOf, record } from "../run.ts";
-import { agent } from "./agent.ts";
+import type { Phase } from "../run.ts";
 import { prefChanges } from "./prefs.ts";
 import { repairPackages, requireSupportedGuest } from "./repos.ts";
 
@@ -11,17 +10,22 @@ export const kernel: Phase = {
   name: "kernel",
   isRare: true,
   async *changes(run) {
-    const { onDom0Kernel } = run.entry;
+    const { qube, guest } = run;
+    const { onDom0Kernel } = qube.entry.work;
     if (!onDom0Kernel) return;
     await requireSupportedGuest(run);
     yield* repairPackages(run);
     yield* goal(run, "bootable", {}, "install a kernel, GRUB and Qubes' networking");
     if (onDom0Kernel === "rescue") {
-      yield { what: "rebuild the initramfs and GRUB's config", make: () => guestOf(run).run("rebuildBoot") };
+      yield* guest.writing({
+        what: "rebuild the initramfs and GRUB's config",
+        make: () => guest.session.run("rebuildBoot"),
+      });
     }
-    record(run, { onDom0Kernel: null, rebootOwed: "prefs" });
+    await oweRestart(qube, "prefs");
+    qube.record({ work: { onDom0Kernel: null } });
     yield* prefChanges(run);
-    yield* boot(run, "restart on its own kernel");
-    yield* agent.changes(run);
+    yield* ensure(qube, { power: "running", laterThan: qube.boot }, "restart on its own kernel");
+    yield* guest.connect();
   },
 };

@@ -1,7 +1,7 @@
-import type { Phase } from "../phase.ts";
 import { restart, restartIfOwed } from "../restart.ts";
+import type { Phase } from "../run.ts";
 
 export const reboot: Phase = {
   name: "reboot",
-  changes: (run) => (run.running ? restartIfOwed(run) : restart(run, "start with the GPU")),
+  changes: (run) => (run.guest.isCurrent ? restartIfOwed(run) : restart(run, "start with the GPU", null)),
 };

@@ -1,19 +1,26 @@
 import { failure } from "../../causes/finding.ts";
-import { chooseDriver } from "../../driver/choose.ts";
+import { chooseDriver, type DriverChoice, type DriverQuestion } from "../../driver/choose.ts";
 import { requireSupported } from "../../driver/distributions.ts";
+import { nvidiaOnlyRefusal } from "../../driver/nvidia-only.ts";
+import { otherDriverRefusal } from "../../driver/switch.ts";
+import type { Changes } from "../../machine/change.ts";
 import { goal } from "../goal.ts";
-import type { Changes, Phase } from "../phase.ts";
-import type { Run } from "../run.ts";
+import { needsGuestForIds } from "../hardware.ts";
+import type { Phase, Run } from "../run.ts";
 
 export const repos: Phase = {
   name: "repos",
   async *changes(run) {
     await chooseByGuest(run);
+    const { distribution, driver } = run.guest.chosen ?? {};
     yield* repairPackages(run);
-    const what = run.distribution === "fedora" ? "enable RPM Fusion" : "enable contrib, non-free and non-free-firmware";
+    const what = distribution === "fedora" ? "enable RPM Fusion" : "enable contrib, non-free and non-free-firmware";
     yield* goal(run, "repos", {}, what);
-    const on = run.driver?.nvidiaRepo ?? false;
-    yield* goal(run, "nvidiaRepo", { on }, `${on ? "add" : "remove"} NVIDIA's repository`, { holdsAtFirst: !on });
+    const on = driver?.nvidiaRepo ?? false;
+    yield* goal(run, "nvidiaRepo", { on }, `${on ? "add" : "remove"} NVIDIA's repository`, {
+      holdsAtFirst: !on,
+      isRemoval: !on,
+    });
   },
 };
 
@@ -21,23 +28,34 @@ export function repairPackages(run: Run): Changes {
   return goal(run, "packagesSound", {}, "finish an interrupted package install", { holdsAtFirst: true });
 }
 
-export async function requireSupportedGuest({ name, guest }: Run) {
-  const system = await guest?.ask("system");
-  if (system) requireSupported(name, system.distribution, system.release);
-  if (system?.keepsRoot === false) {
-    throw failure("wrong-class", {
-      message: `${name} says that it loses its root at shutdown, so a driver would not last.`,
-    });
-  }
-  return system;
+export async function requireSupportedGuest({ qube: { name }, guest }: Run) {
+  if (!guest.canAsk) return undefined;
+  const system = await guest.session.ask("system");
+  requireSupported(name, system.distribution, system.release);
+  if (system.keepsRoot) return system;
+  throw failure("wrong-class", {
+    message: `${name} says that it loses its root at shutdown, so a driver would not last.`,
+  });
+}
+
+export function chooseFor({ spec, guest }: Run, system: Omit<DriverQuestion, "spec">): DriverChoice {
+  const question = { ...system, spec };
+  const driver = chooseDriver(question);
+  const refusal = nvidiaOnlyRefusal(question, driver);
+  if (refusal) throw refusal;
+  guest.chosen = { distribution: system.distribution, driver };
+  return driver;
 }
 
 /** Preflight went by the qube's features, which may be stale or absent. */
 async function chooseByGuest(run: Run): Promise<void> {
+  const { qube, guest, hardware } = run;
   const system = await requireSupportedGuest(run);
-  if (!system || !run.guest) return;
-  const seen = run.hardware.needsGuestForIds ? await run.guest.ask("gpus") : [];
-  const gpuIds = [...run.hardware.gpuIds, ...seen.map(({ id }) => id)];
-  run.distribution = system.distribution;
-  run.driver = chooseDriver({ spec: run.spec, distribution: system.distribution, release: system.release, gpuIds });
+  if (!system) return;
+  const { distribution, release } = system;
+  const seen = needsGuestForIds(hardware) ? await guest.session.ask("gpus") : [];
+  const wanted = chooseFor(run, { distribution, release, gpuIds: [...hardware.gpuIds, ...seen.map(({ id }) => id)] });
+  const { packages, nvidiaRepo } = wanted;
+  if (!(await guest.session.holds("noOtherDriver", { packages, nvidiaRepo })))
+    throw otherDriverRefusal({ qube: qube.name, distribution, wanted });
 }

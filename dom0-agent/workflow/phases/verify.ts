@@ -1,13 +1,16 @@
 import type { TaskName } from "../../../protocol/actions.ts";
-import { Failure, type Finding, finding } from "../../causes/finding.ts";
+import { afterApply, Failure, type Finding, finding } from "../../causes/finding.ts";
 import { hasCause } from "../../causes/findings-of.ts";
 import type { CauseCode } from "../../causes/table.ts";
+import { firstOptionsOn } from "../../config/options.ts";
 import { assess } from "../../health/assess.ts";
 import { gatherFacts } from "../../health/facts.ts";
 import { summarize } from "../../health/summary.ts";
-import type { Changes, Phase } from "../phase.ts";
+import type { Changes } from "../../machine/change.ts";
+import { CLASSES } from "../../qubes/classes.ts";
 import { restart } from "../restart.ts";
-import { guestOf, type Run, warn } from "../run.ts";
+import type { Phase, Run } from "../run.ts";
+import { templateOf } from "../untouched.ts";
 
 type Repair = Exclude<TaskName, "settle" | "rebuildBoot"> | "restart";
 
@@ -38,67 +41,69 @@ const TASKS = {
 export const verify: Phase = {
   name: "verify",
   async *changes(run) {
-    if (!run.guest) yield { what: "check that the driver is at work", transient: true, make: async () => {} };
+    const { qube, guest, reporter, hardware, gpusToVerify } = run;
+    if (!guest.canAsk)
+      yield { what: "check that the driver is at work", sign: " ", transient: true, make: async () => {} };
     const tried: Repair[] = [];
-    while (run.guest) {
+    while (guest.canAsk) {
       const findings = await examine(run);
       const untried = findings.flatMap(({ code }) => REPAIRS[code] ?? []).filter((one) => !tried.includes(one));
       const repair = untried.find((one) => canHelp(run, one));
       if (!repair) {
-        if (findings.some(({ severity }) => severity === "critical"))
-          throw new Failure(findings.map((found) => afterTrying(run, found, tried)));
-        run.result.findings.push(...findings);
-        const wasSpared = run.gpusToVerify < run.hardware.gpuCount;
+        if (findings.some(({ severity }) => severity === "critical")) throw new Failure(findings);
+        reporter.result.findings.push(...findings.map((one) => afterApply(one, qube.name, templateOf(run)?.qube.name)));
+        const wasSpared = gpusToVerify < hardware.gpus.length;
         const fix = wasSpared && { fix: "To verify it with the GPU, run apply --verify while the card is free." };
-        if (wasSpared || (run.gpusToVerify === 0 && !run.isAwaited))
-          warn(run, finding("gpu-not-verified", { qube: run.name, ...fix }));
+        if (wasSpared || (gpusToVerify === 0 && !run.isAwaited))
+          reporter.warn(finding("gpu-not-verified", { qube: qube.name, ...fix }));
         return;
       }
       tried.push(repair);
       yield* make(run, repair);
-      if (run.settings.mode === "plan") return;
+      if (qube.around.isPlan) return;
     }
   },
 };
 
 async function examine(run: Run): Promise<Finding[]> {
+  const {
+    qube,
+    guest,
+    reporter: { result },
+    gpusToVerify,
+  } = run;
+  const template = templateOf(run);
   // An app qube has what its template was given.
-  const { prime, containers } = run.class === "app" && run.after ? run.after.spec : run.spec;
-  const facts = await gatherFacts(guestOf(run), { prime, containers });
-  const [summary, last] = [summarize(facts), run.entry.verified?.summary];
+  const options = firstOptionsOn([template?.spec, run.spec]);
+  const facts = await gatherFacts(guest.session, options);
+  const [summary, last] = [summarize(facts), qube.entry.verified?.summary];
   // Without the GPU, what was last seen of this driver still stands.
-  run.result.summary = run.gpusToVerify === 0 && last?.driverVersion === summary.driverVersion ? last : summary;
+  const wasSpared = gpusToVerify < run.hardware.gpus.length;
+  result.summary = wasSpared && last?.driverVersion === summary.driverVersion ? last : summary;
   // A plan has already announced the changes that would mend what is found.
-  if (run.settings.mode === "plan" && run.result.changed) return [];
-  const template = run.class === "app" ? run.after?.name : undefined;
-  return assess(facts, { qube: run.name, gpuCount: run.gpusToVerify, prime, containers, template });
+  if (qube.around.isPlan && result.changed) return [];
+  return assess(facts, { qube: qube.name, gpuCount: gpusToVerify, template: template?.qube.name, ...options });
 }
 
-/** The advice to run apply leads in a circle when it comes from the apply that has just tried. */
-function afterTrying({ name }: Run, found: Finding, tried: Repair[]): Finding {
-  const task = REPAIRS[found.code]?.find((one) => one !== "restart");
-  if (!task || !tried.includes(task) || !found.fix.endsWith(`: qvm-gpu apply ${name}`)) return found;
-  const fix = `qvm-gpu has tried to ${TASKS[task]}, in vain. Give the qube's whole kernel log (sudo dmesg) to qvm-gpu explain, or ask for help with the output of: qvm-gpu report ${name}`;
-  return { ...found, fix };
-}
-
-function canHelp(run: Run, repair: Repair): boolean {
-  if (repair === "restart") return !run.freshBoot;
-  return repair !== "reinstallFirmware" || run.class !== "app";
+function canHelp({ qube, guest }: Run, repair: Repair): boolean {
+  if (repair === "restart") return !guest.isFreshBoot;
+  return repair !== "reinstallFirmware" || CLASSES[qube.class].ownsRoot;
 }
 
 async function* make(run: Run, repair: Repair): Changes {
+  const { guest } = run;
   if (repair === "restart") {
     yield* restart(run, "restart");
-    run.result.changed = true;
+    run.reporter.result.changed = true;
     return;
   }
+  const change = { what: TASKS[repair], make: () => guest.session.run(repair) };
+  if (repair === "reinstallFirmware") guest.noteChangeForNextBoot();
+  if (repair !== "loadDriver") return yield* guest.writing(change);
   try {
-    yield { what: TASKS[repair], make: () => guestOf(run).run(repair) };
-    run.rootChanged ||= repair !== "loadDriver";
-    run.freshBoot &&= repair !== "reinstallFirmware";
+    yield change;
   } catch (error) {
     // Why a module does not load is better told by the next look than by modprobe.
-    if (repair !== "loadDriver" || hasCause(error, "interrupted")) throw error;
+    if (hasCause(error, "interrupted")) throw error;
   }
 }

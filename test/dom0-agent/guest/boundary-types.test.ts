@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 
-const PRELUDE = `import * as boundary from ${JSON.stringify(resolve("dom0-agent/guest/boundary.ts"))};
+const PRELUDE = `import * as boundary from ${JSON.stringify(resolve("dom0-agent/boundary/untrusted.ts"))};
 import type { GuestCall } from ${JSON.stringify(resolve("dom0-agent/qubes/qrexec.ts"))};
 declare const call: GuestCall, reply: Extract<boundary.CheckedReply, { type: "result" }>, feature: boundary.Untrusted<string>;
 export const allowed: string = boundary.checkedFeature(feature);`;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { assess, isForTemplate } from "../../../dom0-agent/health/assess.ts";
+import { assess } from "../../../dom0-agent/health/assess.ts";
 import { onBus, sampleFacts } from "./sample-facts.ts";
 
 const expected = { qube: "work", gpuCount: 1, prime: false, containers: null };
@@ -96,6 +96,6 @@ test("an app qube's own repair is not taken for that of a template whose name be
   const expected = { qube: "gpu-work", template: "gpu" };
   const [own] = judge(notLoaded, expected);
   expect(own.fix).toContain("qvm-gpu apply gpu-work");
-  expect(isForTemplate(own, "gpu")).toBe(false);
-  expect(isForTemplate(judge(notBuilt, expected)[0], "gpu")).toBe(true);
+  expect(own.fix).not.toContain("The template");
+  expect(judge(notBuilt, expected)[0].fix).toMatch(/^The template gpu needs the repair.*qvm-gpu apply gpu$/);
 });

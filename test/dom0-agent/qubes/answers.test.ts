@@ -1,7 +1,8 @@
 /** Answers that the source of qubesd can give, and a stock host does not. */
 import { beforeEach, expect, test, vi } from "vitest";
+import { createBlank, fillFromSource } from "../../../dom0-agent/qubes/acts/lifetime.ts";
 import { admin } from "../../../dom0-agent/qubes/admin.ts";
-import { createBlank, fillFromSource, isBlank } from "../../../dom0-agent/qubes/clone.ts";
+import { isBlank } from "../../../dom0-agent/qubes/clone.ts";
 import { subscribe } from "../../../dom0-agent/qubes/events.ts";
 import { listFeatures } from "../../../dom0-agent/qubes/features.ts";
 import { assignments, findHolders } from "../../../dom0-agent/qubes/pci.ts";
@@ -18,12 +19,13 @@ vi.mock("../../../dom0-agent/qubes/transport.ts", () => ({
 
 const data = (...lines) => `0\0${lines.join("\n")}`;
 const error = (name, message = "") => `2\0${name}\0\0${message}\0`;
-const solo = { name: "solo", class: "standalone", source: "base" };
+const solo = { name: "solo", class: "standalone", source: "base", uuid: "1234" };
 const CARD = "0x10de:0x2684::p030000";
 
 beforeEach(() => {
   qubesd.calls = [];
   qubesd.answers = {
+    "property.GetAll solo": data("uuid default=False type=str 1234"),
     "device.pci.Available dom0": data(
       `00_01.0-00_00.0:${CARD} device_id='${CARD}' port_id='00_01.0-00_00.0' _sbdf='0000:01:00.0'`,
     ),
@@ -46,8 +48,8 @@ test("a clone leaves out what qubesd would refuse, or keeps itself", async () =>
     ),
     "feature.Get+gone base": error("QubesFeatureNotFoundError"),
   });
-  await fillFromSource(solo);
-  expect(qubesd.calls.filter((call) => call.includes(" solo"))).toEqual([
+  await fillFromSource(solo, solo);
+  expect(qubesd.calls.filter((call) => call.includes(" solo") && !call.startsWith("property.GetAll"))).toEqual([
     "property.Set+appvm_default_bootmode solo 4",
     "property.Set+vcpus solo 4",
     "tag.Set+work solo",
@@ -61,7 +63,7 @@ test("a clone leaves out what qubesd would refuse, or keeps itself", async () =>
 test("a clone that is filled again keeps a volume that has content", async () => {
   qubesd.answers["volume.Info+private solo"] = data("usage=50000000");
   qubesd.answers["volume.Info+root solo"] = data("usage=0");
-  await fillFromSource({ ...solo, class: "template" });
+  await fillFromSource(solo, { ...solo, class: "template" });
   expect(qubesd.calls.filter((call) => call.includes("CloneTo"))).toEqual(["volume.CloneTo+root solo"]);
 });
 
@@ -113,4 +115,10 @@ test("what a guest puts into qubesd's answers is bounded and inert", async () =>
   const events = await subscribe("evil", new AbortController().signal);
   expect((await events.next()).value).toEqual({ qube: "evil", name: "domain-feature-set" });
   await expect(events.next()).rejects.toThrow(/too long/);
+});
+
+test("a qube that has taken the name of ours is not filled", async () => {
+  qubesd.answers["property.GetAll solo"] = data("uuid default=False type=str 5678");
+  await expect(fillFromSource(solo, solo)).rejects.toMatchObject({ findings: [{ code: "qube-gone" }] });
+  expect(qubesd.calls.filter((call) => /Set|CloneTo/.test(call))).toEqual([]);
 });

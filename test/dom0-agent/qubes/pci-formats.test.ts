@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { QUBES_42, QUBES_43 } from "../../../dom0-agent/qubes/pci-formats.ts";
+import { deviceMeantBy, QUBES_42, QUBES_43 } from "../../../dom0-agent/qubes/pci-formats.ts";
 
 // The lines are from recordings of the real qubesd.
 test("4.2 gives an address and words, but no id", () => {
@@ -9,6 +9,9 @@ test("4.2 gives an address and words, but no id", () => {
     address: "01:00.0",
     port: "01_00.0",
     id: null,
+    classId: null,
+    isBridge: false,
+    isDiskController: false,
     description: "NVIDIA Corporation AD102 [GeForce RTX 4090]",
     isNvidia: true,
     isDisplay: true,
@@ -41,4 +44,28 @@ test("4.3 gives an assignment back in its own form", () => {
   );
   expect(listed.argument).toBe("dom0+00_06.0-00_00.0+_");
   expect(QUBES_43.payload(listed)).toBe("mode='required' _no-strict-reset='False'");
+});
+
+test.each([
+  ["Host bridge", true, false],
+  ["PCI bridge", true, false],
+  ["Non-Volatile memory controller", false, true],
+  ["SATA controller", false, true],
+  ["RAID bus controller", false, true],
+  ["USB controller", false, false],
+])("4.2 tells what a '%s' is", (kind, isBridge, isDiskController) => {
+  const line = `00_17.0 description=${kind}: Some Maker Ivy Bridge SATA controller`;
+  expect(QUBES_42.device(line)).toMatchObject({ isBridge, isDiskController });
+});
+
+test.each([
+  ["dom0+00_01.0-00_00.0+0x10de+0x2684++p030000", true],
+  ["dom0+00_01.0-00_00.0+_", true],
+  ["dom0+_+0x10de+0x2684++p030000", true],
+  ["dom0+01_00.0+_", true],
+  ["dom0+00_01.0-00_00.0+0x10de+0x2204++p030000", false],
+  ["dom0+00_06.0-00_00.0+0x10de+0x2684++p030000", false],
+])("%s means the card: %s", (argument, isMeant) => {
+  const card = { address: "01:00.0", port: "00_01.0-00_00.0", id: "10de:2684" };
+  expect(deviceMeantBy(argument, [card])).toBe(isMeant ? card : undefined);
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { inDom0, sysPath } from "../places.ts";
-import { runProgram } from "../program.ts";
-import { unlessAbsent } from "../system-error.ts";
+import { inDom0, sysPath } from "../../places.ts";
+import { runProgram } from "../../program.ts";
+import { unlessAbsent } from "../../system-error.ts";
 
 /**
  * qubesd cannot copy a menu, which lives in the home of dom0's user. So root hands the work to that

@@ -1,0 +1,93 @@
+/** The options: what a qube can have beside the driver. The config, the phases and the checks all read this table. */
+import * as z from "zod/mini";
+import type { GoalArgs, GoalName } from "../../protocol/actions.ts";
+import { type Engine, engine } from "../../protocol/values.ts";
+
+export interface Options {
+  prime: boolean;
+  zeroSwap: boolean;
+  containers: Engine | null;
+  fullDesktop: boolean;
+}
+export type OptionName = keyof Options;
+
+type Goal = { [Name in GoalName]: { name: Name; args: GoalArgs<Name>; what: string } }[GoalName];
+
+interface Option<Value> {
+  /** In the config. docs/config.md and docs/guest.md each have a row under this key. */
+  key: string;
+  about: string;
+  values: z.ZodMiniType<Value>;
+  off: Value;
+  /** Left out, the key is a flag. */
+  choices?: readonly string[];
+  /** The state of the root that it asks for. An app qube's goes into its template. */
+  goal(value: Value): Goal;
+  /** What `verify` and `health` check while it is on. */
+  check?: "offload" | "containers";
+  /** The qube's own features while it is on. They are read as it starts. */
+  features?: Record<string, string>;
+  /** It is in effect at once, and no boot after it could help the driver. */
+  isApartFromDriver?: true;
+}
+
+const flag = { values: z.boolean(), off: false };
+
+const ROWS = {
+  prime: {
+    ...flag,
+    key: "prime",
+    about: "Install nvrun, which runs a program on the GPU.",
+    goal: (on) => ({ name: "prime", args: { on }, what: `${on ? "install" : "remove"} nvrun` }),
+    check: "offload",
+    isApartFromDriver: true,
+  },
+  zeroSwap: {
+    ...flag,
+    key: "zero_swap",
+    about: "Set vm.swappiness to 0 on every boot.",
+    goal: (on) => ({ name: "zeroSwap", args: { on }, what: on ? "set vm.swappiness to 0" : "put vm.swappiness back" }),
+    isApartFromDriver: true,
+  },
+  containers: {
+    values: z.nullable(engine),
+    off: null,
+    choices: engine.options,
+    key: "containers",
+    about: "A container engine, with NVIDIA's toolkit.",
+    goal: (engine) => ({
+      name: "containers",
+      args: { engine },
+      what: engine ? `set up ${engine} with NVIDIA's container toolkit` : "undo the container set-up",
+    }),
+    check: "containers",
+  },
+  fullDesktop: {
+    ...flag,
+    key: "full_desktop",
+    about: "Show the qube's own desktop instead of seamless windows.",
+    goal: (on) => ({ name: "desktop", args: { on }, what: `${on ? "set up" : "undo"} the full desktop` }),
+    features: { "gui-emulated": "1", "no-nomodeset": "1", "service.lightdm": "1" },
+  },
+} as const satisfies { [Name in OptionName]: Option<Options[Name]> };
+
+export type OptionKey = (typeof ROWS)[OptionName]["key"];
+
+export const OPTIONS: { [Name in OptionName]: Option<Options[Name]> & { key: OptionKey } } = ROWS;
+
+/** In the order in which they are set up. */
+export const OPTION_NAMES = Object.keys(OPTIONS) as OptionName[];
+
+/** An object with a value for each option. */
+export function perOption<Whole extends Record<OptionName, unknown>>(value: (name: OptionName) => unknown): Whole {
+  return Object.fromEntries(OPTION_NAMES.map((name) => [name, value(name)])) as Whole;
+}
+
+export const ALL_OFF = perOption<Options>((name) => OPTIONS[name].off);
+
+/** Of each option, the first value that is not off. */
+export function firstOptionsOn(specs: (Options | undefined)[]): Options {
+  return perOption((name) => specs.find((spec) => spec?.[name])?.[name] ?? OPTIONS[name].off);
+}
+
+export const goalOf = <Name extends OptionName>(name: Name, options: Options) => OPTIONS[name].goal(options[name]);

@@ -1,0 +1,29 @@
+/** What dom0 alone can see to have changed under a qube since it was verified. `status` and `health` both say so. */
+import { type Finding, finding } from "../causes/finding.ts";
+import type { Spec } from "../config/spec.ts";
+import { cardFindings } from "../host/card-changes.ts";
+import { hostDevices } from "../host/devices.ts";
+import { type Entry, nameOf } from "../journal/entry.ts";
+import { entryIfReadable, journalledQubes } from "../journal/journal.ts";
+import type { Prefs } from "../qubes/prefs.ts";
+
+export async function doubtsAbout(entry: Entry, prefs: Prefs, specs: Spec[]): Promise<Finding[]> {
+  const qube = nameOf(entry);
+  const template = prefs.template?.value;
+  const aside = entry.changed.setAside.map(({ address }) => address);
+  return [
+    ...cardFindings(entry, specs, await hostDevices()),
+    ...(entry.verified && template && !isSetUp(template) ? [finding("template-rolled-back", { qube })] : []),
+    ...(aside.length > 0 ? [setAsideFinding(qube, aside)] : []),
+  ];
+}
+
+export function setAsideFinding(qube: string, addresses: string[]): Finding {
+  const message = `${qube} lacks ${addresses.join(", ")} for now: that was set aside, so that it could start while another qube had the card.`;
+  return finding("devices-set-aside", { qube, message });
+}
+
+function isSetUp(template: string): boolean {
+  const status = entryIfReadable(template)?.work.status;
+  return status ? status !== "rolled-back" && status !== "rolling-back" : journalledQubes().includes(template);
+}

@@ -1,0 +1,35 @@
+/** What the present boot of a qube still owes: a restart, or a stop that shows its root to others. */
+import { qubeGone } from "../qubes/errors.ts";
+import { agree, stopQuestion } from "./consent.ts";
+import type { QubeHandle } from "./handle.ts";
+import { isBoot } from "./next-step.ts";
+import { isInOwnersBoot, observeBoot } from "./observe.ts";
+import { beforeRootChanges } from "./old-root.ts";
+
+/** Before a change that takes effect at the next boot. The owner of a running qube is asked now, and not after it. */
+export async function oweRestart(qube: QubeHandle, reason: "prefs" | "guest"): Promise<void> {
+  if (qube.boot === null) return;
+  if (isInOwnersBoot(qube)) await agree(qube, [stopQuestion(qube, [{ qube: null, boot: qube.boot }])]);
+  qube.remember({
+    power: { restartOwed: { reason: restartOwed(qube) === "prefs" ? "prefs" : reason, boot: qube.boot } },
+  });
+}
+
+export function restartOwed({ entry: { power }, boot }: QubeHandle): "prefs" | "guest" | undefined {
+  return isBoot(power.restartOwed?.boot, boot) ? power.restartOwed?.reason : undefined;
+}
+
+/** Before anything is written inside the qube. It also makes sure that the name still means our qube. */
+export async function beforeGuestWrite(qube: QubeHandle): Promise<void> {
+  await requireSameQube(qube);
+  if (hasWrittenRoot(qube)) return;
+  await beforeRootChanges(qube);
+  qube.record({ power: { rootWrittenIn: qube.boot } });
+}
+
+export const hasWrittenRoot = ({ entry, boot }: QubeHandle) => isBoot(entry.power.rootWrittenIn, boot);
+
+export async function requireSameQube(qube: QubeHandle): Promise<void> {
+  const { isSameQube, hasNamesake } = await observeBoot(qube);
+  if (!isSameQube) throw qubeGone(qube.name, hasNamesake);
+}

@@ -1,0 +1,35 @@
+/** Starts and stops a qube, with the journal one step ahead. Only `ensure` decides to. */
+import { finding } from "../causes/finding.ts";
+import { stopQube } from "../qubes/acts/power.ts";
+import type { QubeHandle } from "./handle.ts";
+import { observeBoot } from "./observe.ts";
+import { afterOurStop, beforeRootChanges, roomForOneStop } from "./old-root.ts";
+import { startExplained } from "./start-failure.ts";
+
+/** A boot that is started for the owner is theirs from the first moment. */
+export async function start(qube: QubeHandle, isForOwner: boolean): Promise<void> {
+  if (!isForOwner) await beforeRootChanges(qube);
+  qube.record({ power: isForOwner ? { ourBoot: null } : { ourBoot: { id: null } } });
+  await startExplained(qube);
+  await observeBoot(qube, { wasJustStarted: !isForOwner });
+  qube.bootsBegun++;
+  qube.record();
+}
+
+export async function stop(qube: QubeHandle, boot: string, mayKill: boolean): Promise<void> {
+  await roomForOneStop(qube);
+  qube.record({ power: { stopping: boot } });
+  const outcome = await stopQube(qube, boot, mayKill);
+  if (outcome === "killed") {
+    const message = `${qube.name} did not shut down in time, and was killed.`;
+    const fix = `If it is only slow, raise its timeout: qvm-prefs ${qube.name} shutdown_timeout 180`;
+    qube.around.warn(finding("shutdown-timeout", { severity: "warning", message, fix }));
+  }
+  if (outcome !== "ended-already") await afterOurStop(qube);
+}
+
+export function foreseePower(qube: QubeHandle, isRunning: boolean): void {
+  if (!qube.around.isPlan) return;
+  qube.boot = isRunning ? `foreseen ${++qube.bootsBegun}` : null;
+  qube.remember({ power: { ourBoot: isRunning ? { id: qube.boot } : null } });
+}

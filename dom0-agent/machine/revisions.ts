@@ -1,0 +1,41 @@
+/** The root's revisions_to_keep, which we raise for a while. Once the owner has set it themselves, it is theirs. */
+import { hasCause } from "../causes/findings-of.ts";
+import { keepRootRevisions } from "../qubes/acts/volumes.ts";
+import { QubesError } from "../qubes/errors.ts";
+import { readVolume } from "../qubes/volumes.ts";
+import type { QubeHandle } from "./handle.ts";
+
+/** A policy from an earlier release forbids this on a qube that we made, and each refusal is a notification in dom0. */
+const forbidden = new Set<string>();
+
+/** False where snapshots are off (-1), or the pool or the policy refuses. */
+export async function keepMoreRevisions(
+  qube: QubeHandle,
+  present: number,
+  wanted: (usual: number) => number,
+): Promise<boolean> {
+  if (present < 0 || forbidden.has(qube.name)) return false;
+  const ours = qube.entry.changed.revisionsToKeep;
+  const before = ours?.before ?? present;
+  const count = wanted(before);
+  if (count <= present || (ours && !ours.written.includes(present))) return true;
+  qube.record({ changed: { revisionsToKeep: { before, written: [present, count] } } });
+  try {
+    await keepRootRevisions(qube, count);
+    qube.record({ changed: { revisionsToKeep: { before, written: [count] } } });
+    return true;
+  } catch (error) {
+    if (hasCause(error, "policy-denied")) forbidden.add(qube.name);
+    else if (!(error instanceof QubesError)) throw error;
+    qube.remember({ changed: { revisionsToKeep: ours } });
+    return false;
+  }
+}
+
+export async function keepUsualRevisions(qube: QubeHandle): Promise<void> {
+  const ours = qube.entry.changed.revisionsToKeep;
+  if (!ours) return;
+  const { revisionsToKeep: present } = await readVolume(qube.name, "root");
+  if (present !== ours.before && ours.written.includes(present)) await keepRootRevisions(qube, ours.before);
+  qube.record({ changed: { revisionsToKeep: null } });
+}

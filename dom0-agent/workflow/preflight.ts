@@ -1,0 +1,144 @@
+/** Refuses what cannot work, before anything changes. */
+import { word } from "../../protocol/values.ts";
+import { Failure, type Finding, failure, finding } from "../causes/finding.ts";
+import { nearest } from "../config/nearest.ts";
+import { stepProblems } from "../config/step-places.ts";
+import { wantedMemory } from "../config/wanted-prefs.ts";
+import { switchRefusal } from "../driver/switch.ts";
+import { misleadingAddresses } from "../host/card-changes.ts";
+import { checkHost } from "../host/checks.ts";
+import { absentDevices, unsuitableDevices } from "../host/devices.ts";
+import { foreseeDevices } from "../machine/observe.ts";
+import { CLASSES } from "../qubes/classes.ts";
+import { readFeature } from "../qubes/features.ts";
+import { listLabels, type Prefs, readPrefs } from "../qubes/prefs.ts";
+import { poolFreeBytes, readVolume } from "../qubes/volumes.ts";
+import { conflictingSettings } from "./app-settings.ts";
+import { listedDevices } from "./hardware.ts";
+import { chooseFor } from "./phases/repos.ts";
+import { gib, neededBytes } from "./room.ts";
+import type { Run, Settings } from "./run.ts";
+import { isRootAsVerified, isVerifiedAndUntouched } from "./untouched.ts";
+import type { World } from "./world.ts";
+
+export async function preflight(run: Run, world: World, { verify }: Settings): Promise<void> {
+  const { qube, guest, spec, hardware } = run;
+  const { ownsRoot, lendsRoot } = CLASSES[qube.class];
+  const { asked, verified, work } = qube.entry;
+  const prefs = await readPrefs(qube.readsLike);
+  checkSource(run, world);
+  await checkOwnKernel(run, prefs);
+  const demand = {
+    qube: qube.name,
+    addresses: hardware.addresses,
+    memory: wantedMemory(spec, prefs),
+    vcpus: spec.vcpus,
+  };
+  const findings = [
+    ...(await checkDevices(run, world)),
+    ...checkHost(world.host, demand),
+    ...(await checkLabel(run)),
+    ...conflictingSettings(asked.spec, asked.appSpecs),
+    ...checkSteps(run, world),
+  ];
+  const critical = findings.filter(({ severity }) => severity === "critical");
+  if (critical.length > 0) throw new Failure(critical);
+  if (ownsRoot) await chooseByFeatures(run);
+  guest.isVerifiedAndUntouched = !verify && (await isVerifiedAndUntouched(run));
+  if (ownsRoot && !qube.entry.guest.goals.length && !work.installing) await checkPool(run);
+  if (lendsRoot && spec.keepDevices && spec.devices?.length && !verified)
+    findings.push(finding("template-keeps-gpu", { qube: qube.name }));
+  run.reporter.result.findings.push(...findings);
+}
+
+const unsuitable = (message: string, fix: string) => failure("source-unsuitable", { message, fix });
+
+function checkSource({ qube, spec, parent }: Run, { qubes, templates }: World): void {
+  const { name, entry } = qube;
+  const { ownsRoot, making } = CLASSES[qube.class];
+  const was = templates.get(name) ?? entry.qube.source;
+  if (qube.uuid && entry.qube.origin === "made" && spec.source && was && spec.source !== was) {
+    const orElse = ownsRoot ? "give the new qube another name." : `run: qvm-prefs ${name} template ${spec.source}`;
+    throw unsuitable(
+      `${name} is based on ${was}, and the config says ${spec.source}.`,
+      `Set "source: ${was}", or ${orElse}`,
+    );
+  }
+  if (entry.qube.cloneFinished) return;
+  if (entry.asked.skipDom0)
+    throw failure("source-missing", { message: `${name} does not exist yet.`, fix: "Leave out --skip-dom0." });
+  const sourceClass = parent?.qube.class ?? qubes.get(qube.readsLike)?.class;
+  if (!making.from.some((kind) => kind === sourceClass))
+    throw unsuitable(
+      `${name} cannot be made from ${spec.source}, which is no template.`,
+      "Name a template as its source.",
+    );
+}
+
+/** A minimal template has none. This hint saves a failed boot: a qube that turns out to lack one is mended all the same. */
+async function checkOwnKernel({ qube, spec, parent }: Run, prefs: Prefs): Promise<void> {
+  const { name, entry, readsLike } = qube;
+  const { ownsRoot, lendsRoot } = CLASSES[qube.class];
+  if (!ownsRoot || parent || entry.verified || entry.work.onDom0Kernel || prefs.kernel?.value === "") return;
+  if (!/-minimal\b/.test((await readFeature(readsLike, "template-name")) ?? readsLike)) return;
+  if (!lendsRoot && !entry.qube.cloneFinished) {
+    const fix = `Add a template with "source: ${spec.source}" to the config, and name that as the source of ${name}.`;
+    throw unsuitable(`A standalone made from ${spec.source} would have neither a network nor the update proxy.`, fix);
+  }
+  qube.remember({ work: { onDom0Kernel: "prepare" } });
+}
+
+async function checkDevices(run: Run, { devices }: World): Promise<Finding[]> {
+  const { qube, spec, hardware } = run;
+  const { assigned, obstacle } = await foreseeDevices(qube, listedDevices(run, true));
+  const misleading = misleadingAddresses(qube.entry, spec, devices);
+  const unfit = [...absentDevices(spec, devices), ...unsuitableDevices(spec, devices, assigned)];
+  const listsNoGpu = hardware.listedPorts.some(Boolean) && hardware.gpus.length === 0 && misleading.length === 0;
+  return [
+    ...unfit,
+    ...misleading,
+    ...(obstacle ? [obstacle] : []),
+    ...(listsNoGpu ? [finding("no-gpu-listed", { qube: qube.name })] : []),
+  ];
+}
+
+async function checkLabel({ qube, spec }: Run): Promise<Finding[]> {
+  const { label } = qube.entry.asked.spec;
+  if (!label || spec.label) return [];
+  const labels = await listLabels();
+  const message = `${qube.name} is to have the label "${label}", which this host does not have.`;
+  return [
+    finding("unknown-label", { message, fix: `Use ${nearest(label, labels) ?? `one of ${labels.join(", ")}`}.` }),
+  ];
+}
+
+function checkSteps({ qube, spec }: Run, { templates }: World): Finding[] {
+  const place = { class: qube.class, appQubes: qube.entry.asked.appSpecs, template: templates.get(qube.name) };
+  return stepProblems(spec, place).map(({ isRefusal, ...words }) =>
+    finding("step-misplaced", { ...words, severity: isRefusal ? "critical" : "warning" }),
+  );
+}
+
+async function chooseByFeatures(run: Run): Promise<void> {
+  const { name, readsLike, entry } = run.qube;
+  const [distribution, release] = await Promise.all(
+    ["os-distribution", "os-version"].map(
+      async (feature) => word.safeParse(await readFeature(readsLike, feature)).data,
+    ),
+  );
+  if (!distribution) return;
+  const wanted = chooseFor(run, { distribution, release, gpuIds: run.hardware.gpuIds });
+  const installed = entry.guest.driver;
+  const refusal = installed && switchRefusal({ qube: name, distribution, release, installed, wanted });
+  // Once the owner has been in the root, only the guest knows what it has.
+  if (refusal && (await isRootAsVerified(run))) throw refusal;
+}
+
+/** A thin pool that fills up stops every qube on it. */
+async function checkPool(run: Run): Promise<void> {
+  const { pool } = await readVolume(run.qube.readsLike, "root");
+  const [free, needed] = [await poolFreeBytes(pool), neededBytes(run)];
+  if (free >= needed) return;
+  const message = `The pool ${pool} has ${gib(free)} free, and ${run.qube.name} needs ${gib(needed)}.`;
+  throw failure("no-space", { message, fix: 'Free some space in the pool, or set "cuda: runtime".' });
+}

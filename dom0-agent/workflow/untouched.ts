@@ -1,0 +1,48 @@
+/** Looking inside a halted qube costs a boot, the GPU and a revision. The journal tells when there is no need. */
+import { agentIdentity } from "../guest/payload.ts";
+import { digest } from "../journal/digest.ts";
+import { isMarkedUnhealthy } from "../journal/journal.ts";
+import { CLASSES } from "../qubes/classes.ts";
+import { readVolume, rootRevisions } from "../qubes/volumes.ts";
+import { goalKey, upgradeToken } from "./goal.ts";
+import type { Run } from "./run.ts";
+
+export async function isVerifiedAndUntouched(run: Run): Promise<boolean> {
+  const { qube, spec, parent } = run;
+  const { verified, work, guest } = qube.entry;
+  if (!verified || work.status !== "done" || isMarkedUnhealthy(qube.name)) return false;
+  const isUpgradeOwed = spec.upgrade && !guest.goals.includes(goalKey("upgraded", upgradeToken(run)));
+  if (CLASSES[qube.class].ownsRoot ? isUpgradeOwed : !parent?.guest.isVerifiedAndUntouched) return false;
+  return verified.asked === askedDigest(run) && isRootAsVerified(run);
+}
+
+export async function isRootAsVerified(run: Run): Promise<boolean> {
+  const { boot, entry } = run.qube;
+  return boot === null && entry.verified !== null && entry.verified.root === (await rootState(run));
+}
+
+/** All that a boot could verify. A label, a menu or a card's new bus address needs none. */
+export function askedDigest({ spec, qube, hardware }: Run): string {
+  const {
+    label: _label,
+    menuItems: _menu,
+    source: _source,
+    class: _class,
+    upgrade: _upgrade,
+    devices,
+    ...asked
+  } = spec;
+  const deviceOptions = devices?.map(({ address: _, ...options }) => options);
+  const { fullDesktop } = qube.entry.asked.spec;
+  return digest([asked, fullDesktop, deviceOptions, hardware.listedPorts, hardware.gpuIds, agentIdentity()]);
+}
+
+/** Every stop adds a revision. Where the pool keeps none, the space in use is all that tells. */
+export async function rootState(run: Run): Promise<string> {
+  const { name } = (templateOf(run) ?? run).qube;
+  const [{ size, usage }, revisions] = await Promise.all([readVolume(name, "root"), rootRevisions(name)]);
+  return `${digest(revisions)} ${size} ${usage}`;
+}
+
+/** The run of the template whose root it has. */
+export const templateOf = ({ qube, parent }: Run) => (CLASSES[qube.class].ownsRoot ? undefined : parent);
