@@ -41,7 +41,10 @@ export function deviceMoves(state: DeviceState, need: DeviceNeed, devices: PciDe
   const wanted = need.are === "aside" ? wantedAside(mended, need.busy, devices) : wantedLasting(mended, need, devices);
   const moves = wanted
     .map((one) => ({ ...one, from: termsIn(mended.assigned, one.argument) }))
-    .filter(({ from, to }) => !isDeepStrictEqual(from, to));
+    // What is aside and is not to come back is a move too, so that the journal keeps it for a rollback.
+    .filter(
+      ({ argument, from, to }) => !isDeepStrictEqual(from, to) || (!to && termsIn(mended.changed.setAside, argument)),
+    );
   return [...gone, ...moves.filter(({ to }) => !to), ...moves.filter(({ to }) => to)];
 }
 

@@ -5,7 +5,7 @@ import { unlessHidden } from "../config/targets.ts";
 import { hostDevices } from "../host/devices.ts";
 import { digest } from "../journal/digest.ts";
 import { AT_REST, type Entry, isUnfinished, nameOf, newEntry } from "../journal/entry.ts";
-import { readableEntries, readEntry } from "../journal/journal.ts";
+import { entryIfReadable, readableEntries, readEntry } from "../journal/journal.ts";
 import { CLASSES, classNamed, isManagedClass } from "../qubes/classes.ts";
 import { isBlank } from "../qubes/clone.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
@@ -75,7 +75,7 @@ export async function openJournalled(name: string, around: Surroundings) {
 
 /** For switch and health --start, which also start qubes that are not ours. Those get no journal. */
 export async function openAny(name: string, around: Surroundings): Promise<QubeHandle> {
-  const [stored, prefs] = [readEntry(name), await readPrefs(name)];
+  const [stored, prefs] = [entryIfReadable(name), await readPrefs(name)];
   const entry = stored && (await ifAbout(stored, prefs));
   if (entry) return handleOf(entry, stored, prefs, around);
   const unknown = newEntry(plainSpec(name), "adopted", prefs.uuid?.value ?? null);

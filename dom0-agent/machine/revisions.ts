@@ -32,10 +32,11 @@ export async function keepMoreRevisions(
   }
 }
 
+/** The record stays, so that a number that the owner sets later is known to be theirs. */
 export async function keepUsualRevisions(qube: QubeHandle): Promise<void> {
-  const ours = qube.entry.changed.revisionsToKeep;
-  if (!ours) return;
+  const { before, written = [] } = qube.entry.changed.revisionsToKeep ?? {};
+  if (before === undefined || written.every((count) => count === before)) return;
   const { revisionsToKeep: present } = await readVolume(qube.name, "root");
-  if (present !== ours.before && ours.written.includes(present)) await keepRootRevisions(qube, ours.before);
-  qube.record({ changed: { revisionsToKeep: null } });
+  if (present !== before && written.includes(present)) await keepRootRevisions(qube, before);
+  qube.record({ changed: { revisionsToKeep: { before, written: [before] } } });
 }

@@ -54,7 +54,7 @@ export function managerSections(caller: string, specs: Spec[], pins: Pins | unde
 function managed(spec: Spec, pins: Pins | undefined): Managed {
   const { name } = spec;
   return {
-    ownsRoot: pins?.adopted.get(name)?.ownsRoot ?? CLASSES[spec.class ?? "template"].ownsRoot,
+    ownsRoot: pins?.existing.get(name)?.ownsRoot ?? CLASSES[spec.class ?? "template"].ownsRoot,
     prefs: Object.keys(prefsToChange(spec, {})),
     features: Object.keys(wantedFeatures(spec)),
     pci: pins ? [pinnedDevices(spec, pins)] : unpinnedDevices(spec),
@@ -62,12 +62,12 @@ function managed(spec: Spec, pins: Pins | undefined): Managed {
 }
 
 /** What the qube has already is set aside and given back, when it has to boot without the GPU. */
-function pinnedDevices(spec: Spec, { release, available, adopted }: Pins): Managed["pci"][number] {
+function pinnedDevices(spec: Spec, { release, available, existing }: Pins): Managed["pci"][number] {
   const absent = absentDevices(spec, available);
   if (absent.length > 0) throw new Failure(absent);
   const listed = (spec.devices ?? []).flatMap(({ address }) => findDevice(available, address)?.argument ?? []);
   const { calls } = release === "4.2" ? QUBES_42 : QUBES_43;
-  return { calls, devices: [...listed, ...(adopted.get(spec.name)?.devices ?? [])] };
+  return { calls, devices: [...listed, ...(existing.get(spec.name)?.devices ?? [])] };
 }
 
 /** Qubes 4.2 names a device by its address. 4.3 names it by its bridges and its id, which only the host knows. */

@@ -17,7 +17,8 @@ export interface Pins {
   pools: string[];
   /** By the clone's name. */
   clones: Map<string, { prefs: string[]; tags: string[]; isInOtherPool: boolean }>;
-  adopted: Map<string, { ownsRoot: boolean; devices: string[] }>;
+  /** The config's qubes that exist. An assignment has to be taken away also when its card is gone. */
+  existing: Map<string, { ownsRoot: boolean; devices: string[] }>;
 }
 
 /** Undefined where qubesd cannot be asked, as in a management qube that has no policy yet. */
@@ -38,23 +39,24 @@ async function ask(specs: Spec[]): Promise<Pins> {
     available: await availableDevices(),
     pools: [await readGlobalPref("default_pool_root")],
     clones: new Map(),
-    adopted: new Map(),
+    existing: new Map(),
   };
   for (const spec of specs) {
     const { name, class: kind = "template" } = spec;
+    const own = find(name);
+    if (own) {
+      const devices = (await assignments(name)).map(({ argument }) => argument);
+      pins.existing.set(name, { ownsRoot: CLASSES[own.class].ownsRoot, devices });
+    }
     const qube = find(origin(spec, specs));
     if (!qube || (spec.source && !CLASSES[kind].ownsRoot)) continue;
-    const { ownsRoot } = CLASSES[qube.class];
-    if (ownsRoot) pins.pools.push((await readVolume(qube.name, "root")).pool);
+    if (CLASSES[qube.class].ownsRoot) pins.pools.push((await readVolume(qube.name, "root")).pool);
     if (spec.source) {
       pins.clones.set(name, {
         prefs: copiedPrefs(await readPrefs(qube.name)).map(([pref]) => pref),
         tags: await copiedTags(qube.name),
         isInOtherPool: (await unusualPools(qube.name, kind)).length > 0,
       });
-    } else {
-      const devices = (await assignments(name)).map(({ argument }) => argument);
-      pins.adopted.set(name, { ownsRoot, devices });
     }
   }
   return pins;

@@ -106,7 +106,7 @@ async function afterCardChange(checkout, qube, { before, after }) {
   await first.stop();
   const { socket, stop } = await serve(checkout, folder, { gpus: after });
   const rebooted = await sim.run(["true"], {
-    flags: ["--host", sim.write("changed.yaml", { gpus: after.filter(({ id }) => id) })],
+    flags: ["--host", sim.write("changed.yaml", { gpus: after.map(({ address, id }) => ({ address, id })) })],
   });
   expect(rebooted.exitCode, rebooted.stderr).toBe(0);
   for (const check of ["doctor", "health"]) {
@@ -169,15 +169,17 @@ describe.skipIf(checkouts.length === 0).each(checkouts.length > 0 ? checkouts : 
       });
     });
 
-    test("a card is taken out and its slot stays: 4.3 keeps the assignment until the fix is followed", async () => {
-      const change = { before: [card("01:00")], after: [{}] };
+    test("a card without audio takes the slot: 4.3 keeps the assignment until the fix is followed", async () => {
+      const change = { before: [card("01:00")], after: [{ ...card("01:00", RTX_3090), hasAudio: false }] };
       const { sim, socket, stop, folder, expectRollback } = await afterCardChange(checkout, ADOPTED, change);
       if ((await releaseOf(socket)) === "4.3") {
         const refused = await command(sim, ["rollback", ADOPTED, "--yes"]);
-        expect(findingsOf(refused)).toMatchObject([{ code: "assignment-stuck", message: /id="00_01.0-00_00.0"/ }]);
+        expect(findingsOf(refused)).toMatchObject([
+          { code: "assignment-stuck", message: expect.stringContaining('id="00_01.0-00_00.1"') },
+        ]);
         await stop();
-        const path = join(folder, "root/var/lib/qubes/qubes.xml");
-        writeFileSync(path, readFileSync(path, "utf8").replace(/<device [^>]*id="00_01\.0-00_00\.[01]"[^>]*\/>/g, ""));
+        const path = join(folder, "qubes.xml");
+        writeFileSync(path, readFileSync(path, "utf8").replace(/<device [^>]*id="00_01\.0-00_00\.1"[^>]*\/>/g, ""));
         await serve(checkout, folder, { gpus: change.after });
       }
       await expectRollback();

@@ -23,7 +23,7 @@ const CARDS = {
 /** The simulator, which gives dom0 its sysfs and the guests their cards, fills the slots in this order too. */
 const ROOT_PORTS = ["00:01.0", "00:06.0", "00:07.0", "00:08.0"];
 
-/** Serving the same folder again is a reboot of dom0. `host` has the `gpus` and `memory` of a simulator's host file; a GPU without an id is an empty slot. */
+/** Serving the same folder again is a reboot of dom0. `host` has the `gpus` and `memory` of a simulator's host file. */
 export async function serve(checkout, folder, host?) {
   const hardware = host && JSON.stringify({ devices: devicesOf(host.gpus), memory: host.memory });
   const program = host ? [WRAPPER, SERVER, hardware] : [SERVER];
@@ -43,15 +43,14 @@ export const ask = async (socket, method, qube, payload = "") =>
   (await text(connect(socket).end(`admin.vm.${method} dom0 name ${qube}\0${payload}`))).slice(2);
 
 function devicesOf(gpus) {
-  const rows = gpus.flatMap(({ address, id }, slot) => {
-    if (!id) return [[ROOT_PORTS[slot], [null, "060400", "8086", "a70d", "PCI Express Root Port"]]];
+  const rows = gpus.flatMap(({ address, id, hasAudio = true }, slot) => {
     const [port, { chip, name, audio }] = [ROOT_PORTS[slot], CARDS[id]];
     const [vendor, product] = id.split(":");
     return [
       [port, [null, "060400", "8086", slot === 0 ? "a70d" : "a74d", "PCI Express Root Port"]],
       [`${address}.0`, [port, "030000", vendor, product, `${chip} [${name}]`]],
       [`${address}.1`, [port, "040300", vendor, audio, `${chip} High Definition Audio Controller`]],
-    ];
+    ].slice(0, hasAudio ? 3 : 2);
   });
   return Object.fromEntries(rows);
 }

@@ -8,7 +8,7 @@ const pinsWith = (found) => ({
   available: [],
   pools: ["ssd"],
   clones: new Map([["gpu", { prefs: [], tags: [], isInOtherPool: false, ...found }]]),
-  adopted: new Map(),
+  existing: new Map(),
 });
 const rulesOf = (policy) => policy.split("\n").filter((line) => /^\w/.test(line));
 

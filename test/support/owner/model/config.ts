@@ -1,8 +1,10 @@
 /** The owner's config. No value here is one that the owner sets by hand, since nobody could tell the two apart. */
 import { functionsOf } from "./hardware.ts";
 
-export const STEP_FILE = "/usr/local/etc/from-config";
 const HOST_BRIDGE = "00:00.0";
+
+/** A template's /usr/local would not reach its app qube, and an app qube keeps nothing else. */
+const stepFileOf = (name) => (name === "tpl" ? "/etc/from-config" : "/usr/local/etc/from-config");
 
 /** Each gives keys for a qube's entry. Undefined takes a key out. */
 export const CONFIG_EDITS = [
@@ -11,7 +13,7 @@ export const CONFIG_EDITS = [
   (dice) => ({ label: dice.pick(["green", "gray"]) }),
   (dice) => ({ menu_items: dice.pick([["xterm.desktop"], undefined]) }),
   () => ({ prime: true }),
-  (dice) => ({ steps: [{ file: STEP_FILE, content: `version ${dice.between(1, 99)}` }] }),
+  (dice, _, name) => ({ steps: [{ file: stepFileOf(name), content: `version ${dice.between(1, 99)}` }] }),
   (dice, { hardware }) => ({ devices: functionsOf(dice.pick(hardware.gpus)) }),
   (_, { hardware }) => ({ devices: [...functionsOf(hardware.gpus[0]), HOST_BRIDGE] }),
 ];

@@ -1,7 +1,7 @@
 /** After each history: `status` tells the truth, a last `apply --yes` converges, and the qubes have what was asked for. */
 import { checkBelongings } from "./belongings.ts";
 import { runCommand } from "./command.ts";
-import { cardOf, correctAddresses, STEP_FILE } from "./config.ts";
+import { cardOf, correctAddresses } from "./config.ts";
 import { CARD_NAMES } from "./hardware.ts";
 import { asOwner, insist, isOwnersBoot, known } from "./model.ts";
 import { BYSTANDER } from "./moves.ts";
@@ -118,5 +118,5 @@ async function lookInto({ model, owner }, name, { status, summary }) {
     );
   }
   claims(!prime || owner.read(name, "/usr/bin/nvrun") !== undefined, "has no nvrun");
-  claims(!steps || owner.read(name, STEP_FILE)?.trim() === steps[0].content, `lacks the config's ${STEP_FILE}`);
+  claims(!steps || owner.read(name, steps[0].file)?.trim() === steps[0].content, `lacks the config's file`);
 }

@@ -85,7 +85,7 @@ function goingOn(game, dice, name) {
 }
 
 function edit(game, dice, name) {
-  editConfig(game, name, dice.pick(CONFIG_EDITS)(dice, game.model));
+  editConfig(game, name, dice.pick(CONFIG_EDITS)(dice, game.model, name));
 }
 
 function losePower(game) {
