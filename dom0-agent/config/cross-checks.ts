@@ -1,6 +1,6 @@
 /** What is wrong between keys, or between qubes, although each value is right by itself. */
 
-import { CLASSES } from "../qubes/classes.ts";
+import { CLASSES, traitsOf } from "../qubes/classes.ts";
 import type { NamedSettings } from "./keys.ts";
 import { namedFlavours } from "./named-flavour.ts";
 import { lostAtShutdown } from "./step-places.ts";
@@ -10,7 +10,7 @@ export function crossCheck(qubes: NamedSettings[]): void {
   for (const qube of qubes) {
     checkSource(qube, byName);
     checkFlavour(qube);
-    if (!CLASSES[qube.values.class ?? "template"].ownsRoot) checkAppSteps(qube);
+    if (!traitsOf(qube.values).ownsRoot) checkAppSteps(qube);
   }
 }
 

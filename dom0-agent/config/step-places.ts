@@ -1,14 +1,18 @@
 /** What is wrong with a step in the qube where it runs. Only what would fail, or be done in vain, is refused. */
 import { basename, dirname } from "node:path/posix";
 import { isOnPrivateVolume, isUsersFolder } from "../../protocol/installation.ts";
+import { CLASSES, type ManagedClass } from "../qubes/classes.ts";
 import { quoted } from "./problems.ts";
 import type { Spec, Step } from "./spec.ts";
 
 type Stepped = Pick<Spec, "name" | "steps">;
 
-export type StepPlace =
-  /** `appQubes` are those of the config that are based on it. */
-  { class: "template"; appQubes: Stepped[] } | { class: "standalone" } | { class: "app"; template: string | undefined };
+export interface StepPlace {
+  class: ManagedClass;
+  /** Those of the config that are based on it. */
+  appQubes?: Stepped[];
+  template?: string | undefined;
+}
 
 export interface StepProblem {
   message: string;
@@ -18,9 +22,10 @@ export interface StepProblem {
 }
 
 export function stepProblems(qube: Stepped, place: StepPlace): StepProblem[] {
+  const { ownsRoot, lendsRoot } = CLASSES[place.class];
   return qube.steps.flatMap((step) => {
-    const lost = place.class === "app" ? lostAtShutdown(qube.name, step, place.template) : undefined;
-    const unshared = place.class === "template" ? notInherited(qube, step, place.appQubes) : undefined;
+    const lost = !ownsRoot ? lostAtShutdown(qube.name, step, place.template) : undefined;
+    const unshared = lendsRoot ? notInherited(qube, step, place.appQubes ?? []) : undefined;
     // With both, a user who mended one would only be sent back for the other.
     return (lost ? [lost] : [unshared, rootInUsersFolder(qube.name, step)]).filter((one) => one !== undefined);
   });

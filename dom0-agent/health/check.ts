@@ -6,7 +6,7 @@ import { firstOptionsOn } from "../config/options.ts";
 import { withSession } from "../guest/session.ts";
 import { problemOf } from "../journal/entry.ts";
 import { clearUnhealthy, markUnhealthy, unhealthyMark } from "../journal/journal.ts";
-import { CLASSES } from "../qubes/classes.ts";
+import { traitsOf } from "../qubes/classes.ts";
 import { isRunning } from "../qubes/list.ts";
 import { assess, toTemplate } from "./assess.ts";
 import { drift } from "./drift.ts";
@@ -52,7 +52,9 @@ export function resultOf(subject: Subject, status: Status | undefined, found: Fi
   const { name, spec } = subject;
   const view = typeof subject.view === "object" ? subject.view : undefined;
   // A look inside says more about its root than the journal can.
-  const doubts = subject.doubts.filter(({ code }) => !facts || code !== "template-rolled-back");
+  const doubts = subject.doubts.filter(
+    ({ code }) => !facts || (code !== "template-rolled-back" && code !== "template-changed"),
+  );
   const findings = rootsFirst([...found, ...doubts, ...(view ? drift(name, view, spec) : []), ...subject.findings]);
   return {
     name,
@@ -78,7 +80,7 @@ async function lookInside(subject: Subject, timeout: number) {
 
 function templateOf({ view, spec }: Subject): string | undefined {
   if (typeof view === "object") return view.template;
-  return spec?.class && !CLASSES[spec.class].ownsRoot ? spec.source : undefined;
+  return spec && !traitsOf(spec).ownsRoot ? spec.source : undefined;
 }
 
 const isManaged = ({ spec, templateSpec }: Subject) => Boolean(spec ?? templateSpec);

@@ -9,11 +9,10 @@ import type { Prefs } from "../qubes/prefs.ts";
 
 export async function doubtsAbout(entry: Entry, prefs: Prefs, specs: Spec[]): Promise<Finding[]> {
   const qube = nameOf(entry);
-  const template = prefs.template?.value;
   const aside = entry.changed.setAside.map(({ address }) => address);
   return [
     ...cardFindings(entry, specs, await hostDevices()),
-    ...(entry.verified && template && !isSetUp(template) ? [finding("template-rolled-back", { qube })] : []),
+    ...templateDoubts(entry, prefs.template?.value),
     ...(aside.length > 0 ? [setAsideFinding(qube, aside)] : []),
   ];
 }
@@ -21,6 +20,14 @@ export async function doubtsAbout(entry: Entry, prefs: Prefs, specs: Spec[]): Pr
 export function setAsideFinding(qube: string, addresses: string[]): Finding {
   const message = `${qube} lacks ${addresses.join(", ")} for now: that was set aside, so that it could start while another qube had the card.`;
   return finding("devices-set-aside", { qube, message });
+}
+
+function templateDoubts(entry: Entry, template: string | undefined): Finding[] {
+  const { verified, qube } = entry;
+  if (!verified || !template) return [];
+  const isAnother = template !== (verified.template?.name ?? qube.source ?? template);
+  if (isAnother) return [finding("template-changed", { qube: nameOf(entry) })];
+  return isSetUp(template) ? [] : [finding("template-rolled-back", { qube: nameOf(entry) })];
 }
 
 function isSetUp(template: string): boolean {

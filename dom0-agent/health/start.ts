@@ -5,7 +5,9 @@ import { withLock } from "../journal/lock.ts";
 import { carryOut } from "../machine/change.ts";
 import { ensure } from "../machine/ensure.ts";
 import type { QubeHandle, Surroundings } from "../machine/handle.ts";
+import { isInOwnersBoot } from "../machine/observe.ts";
 import { openAny } from "../machine/open.ts";
+import { requireSameQube } from "../machine/pending-boot.ts";
 import { qubeGone } from "../qubes/errors.ts";
 import { checkQube, remember, resultOf } from "./check.ts";
 import { type QubeHealth, statusOf } from "./result.ts";
@@ -45,12 +47,18 @@ async function checkStarted(subject: Subject, timeout?: number): Promise<QubeHea
   await bootSettled(name, timeout);
   const started = { ...subject, view: typeof view === "object" ? { ...view, running: true, state: "Running" } : view };
   const result = await checkQube(started, timeout);
-  const stuck = qube.bootsBegun > 0 ? await have(qube, "as-found").then((): Finding[] => [], findingsOf) : [];
+  const stuck = await endOwnBoot(qube).then((): Finding[] => [], findingsOf);
   const findings = [...result.findings, ...stuck];
   return { ...result, status: stuck.length > 0 ? statusOf(findings) : result.status, findings };
 }
 
-async function have(qube: QubeHandle, power: "running" | "as-found"): Promise<void> {
+/** The owner may have started it just before we did, or restarted it since. */
+async function endOwnBoot(qube: QubeHandle): Promise<void> {
+  await requireSameQube(qube);
+  if (qube.bootsBegun > 0 && !isInOwnersBoot(qube)) await have(qube, "halted");
+}
+
+async function have(qube: QubeHandle, power: "running" | "halted"): Promise<void> {
   await carryOut(ensure(qube, { power }), ({ make }) => make());
 }
 

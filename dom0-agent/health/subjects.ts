@@ -5,7 +5,7 @@ import { qubeName, type Spec } from "../config/spec.ts";
 import { namedOrAll } from "../config/targets.ts";
 import { entryIfReadable, journalledQubes, readEntry } from "../journal/journal.ts";
 import { inDom0 } from "../places.ts";
-import { CLASSES } from "../qubes/classes.ts";
+import { traitsOf } from "../qubes/classes.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { doubtsAbout } from "./doubts.ts";
 import { sideBySide } from "./side-by-side.ts";
@@ -92,8 +92,7 @@ function blindSubjects(names: string[], specs: Spec[]): Subject[] {
   const findings = [finding("not-checked", { message, fix: "Check them in dom0 with: qvm-gpu health" })];
   return names.sort().map((name) => {
     const spec = specs.find((one) => one.name === name);
-    const templateSpec =
-      spec?.class && !CLASSES[spec.class].ownsRoot ? specs.find((one) => one.name === spec.source) : undefined;
+    const templateSpec = spec && !traitsOf(spec).ownsRoot ? specs.find((one) => one.name === spec.source) : undefined;
     return { name, spec, templateSpec, view: "blind", doubts: [], findings };
   });
 }

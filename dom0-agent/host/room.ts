@@ -3,7 +3,7 @@ import { type Finding, finding } from "../causes/finding.ts";
 import { plainSpec, type Spec } from "../config/spec.ts";
 import { wantedMemory } from "../config/wanted-prefs.ts";
 import { OFFERS } from "../driver/offers.ts";
-import { CLASSES } from "../qubes/classes.ts";
+import { traitsOf } from "../qubes/classes.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { readGlobalPref } from "../qubes/prefs.ts";
 import { GIB, poolFreeBytes } from "../qubes/volumes.ts";
@@ -38,9 +38,7 @@ async function freeMemory(host: Host, specs: Spec[], qubes: Qube[]): Promise<Fin
 }
 
 async function poolSpace(specs: Spec[], qubes: Qube[]): Promise<Finding[]> {
-  const toMake = specs.filter(
-    (spec) => CLASSES[spec.class ?? "template"].ownsRoot && !qubes.some(({ name }) => name === spec.name),
-  );
+  const toMake = specs.filter((spec) => traitsOf(spec).ownsRoot && !qubes.some(({ name }) => name === spec.name));
   const pool = await readGlobalPref("default_pool_root");
   const free = Math.floor((await poolFreeBytes(pool)) / GIB);
   const needed = Math.ceil(toMake.reduce((sum, spec) => sum + largestInstall(spec), 0) / GIB);

@@ -2,6 +2,7 @@ import { Failure, failure } from "../causes/finding.ts";
 import { plainSpec } from "../config/spec.ts";
 import { chooseDriver, type DriverChoice } from "../driver/choose.ts";
 import { isSupported, majorRelease } from "../driver/distributions.ts";
+import { CLASSES } from "../qubes/classes.ts";
 import { readFeature } from "../qubes/features.ts";
 import type { Qube } from "../qubes/list.ts";
 import type { Gpu } from "./gpus.ts";
@@ -20,7 +21,9 @@ export interface Fit extends Template {
 const STOCK_NAME = /^(debian|fedora)-(\d+)(-xfce|-gnome|-minimal)?$/;
 
 export async function supportedTemplates(qubes: Qube[]): Promise<Template[]> {
-  const found = await Promise.all(qubes.filter((qube) => qube.class === "template").map(({ name }) => identify(name)));
+  const found = await Promise.all(
+    qubes.filter((qube) => CLASSES[qube.class].lendsRoot).map(({ name }) => identify(name)),
+  );
   const templates = found.filter(({ distribution, release }) => isSupported(distribution, String(release)));
   if (templates.length > 0) return templates;
   throw failure("source-missing", {

@@ -132,9 +132,10 @@ export const entry = z.strictObject({
   verified: z.nullable(
     z.strictObject({
       at: z.string(),
-      /** Digests of all that was asked of it, and for an app qube of its template. */
+      /** The digest of all that was asked of it. */
       asked: z.string(),
-      templateAsked: optionalText,
+      /** The same for an app qube's template. Format 1 did not keep it. */
+      template: z.nullable(z.strictObject({ name: z.string(), asked: z.string() })),
       /** The root volume's state. Null when the qube was left running. */
       root: optionalText,
       gpus: z.array(z.strictObject(device)),

@@ -85,7 +85,7 @@ export function fromFormat1(json: unknown): Entry | undefined {
     verified: verified && {
       at: verified.at,
       asked: verified.asked,
-      templateAsked: null,
+      template: null,
       root: verified.root,
       gpus: [],
       summary: verified.summary,
@@ -111,7 +111,7 @@ function changedOf({ spec, status, before: { prefs, features, devices, root }, s
       address,
       identity: null,
       before: before && { mode: before.mode, options: before.options },
-      written: [termsFor(spec, address, before?.options), ...(spec.keepDevices ? [] : [null])],
+      written: [...termsFor(spec, address, before?.options), ...(spec.keepDevices ? [] : [null])],
       isLent: !spec.keepDevices,
     })),
     setAside: setAside.map((one) => ({ ...one, identity: null })),
@@ -125,9 +125,13 @@ function changedOf({ spec, status, before: { prefs, features, devices, root }, s
   };
 }
 
+/** An option that the spec does not name may be from an earlier config, since it then stays as it is. */
 function termsFor({ devices }: Spec, address: string, old: Record<string, string> = {}) {
   const listed = devices?.find((device) => device.address === address);
-  return { mode: "required", options: optionsAsListed(listed ?? {}, old) };
+  const earlier = [true, false].flatMap((permissive) =>
+    [true, false].map((noStrictReset) => ({ permissive, noStrictReset })),
+  );
+  return earlier.map((options) => ({ mode: "required", options: optionsAsListed({ ...options, ...listed }, old) }));
 }
 
 /** Format 1 did not keep what it wrote, but that follows from the spec. */

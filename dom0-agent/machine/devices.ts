@@ -35,7 +35,7 @@ export function deviceMoves(state: DeviceState, need: DeviceNeed, devices: PciDe
   const gone = state.changed.devices.flatMap((record): Move[] => {
     const from = termsIn(state.assigned, record.argument);
     const isGone = from && isOurs(record, from) && !stillThere(record, devices);
-    return isGone ? [{ ...knownOf(record), from, to: null, reason: "gone" }] : [];
+    return isGone ? [{ ...deviceOf(record), from, to: null, reason: "gone" }] : [];
   });
   const mended = gone.reduce(afterMove, state);
   const wanted = need.are === "aside" ? wantedAside(mended, need.busy, devices) : wantedLasting(mended, need, devices);
@@ -52,7 +52,7 @@ export function deviceMoves(state: DeviceState, need: DeviceNeed, devices: PciDe
 export function changedBeforeMove({ devices, setAside }: DeviceState["changed"], move: Move): DeviceState["changed"] {
   const { argument, from, to, reason } = move;
   const isTakenForNow = from && (reason === "aside" || to);
-  const aside = isTakenForNow ? [...without(setAside, argument), { ...knownOf(move), ...from }] : setAside;
+  const aside = isTakenForNow ? [...without(setAside, argument), { ...deviceOf(move), ...from }] : setAside;
   const was =
     from ??
     termsIn(
@@ -62,7 +62,7 @@ export function changedBeforeMove({ devices, setAside }: DeviceState["changed"],
   if (reason === "aside" || isDeepStrictEqual(was, to)) return { devices, setAside: aside };
   const old = devices.find((record) => record.argument === argument);
   const before = reason === "gone" ? null : old && isOurs(old, was) && isSame(old, move) ? old.before : was;
-  const record = { ...knownOf(move), before, written: [was, to], isLent: reason === "lent" };
+  const record = { ...deviceOf(move), before, written: [was, to], isLent: reason === "lent" };
   return { devices: [...without(devices, argument), record], setAside: aside };
 }
 
@@ -118,13 +118,13 @@ function wantedLasting(
   const aside = changed.setAside.filter((one) => stillThere(one, devices) && !termsIn(assigned, one.argument));
   const lasting = [...assigned, ...aside];
   for (const one of aside)
-    wanted.set(one.argument, { ...knownOf(one), to: termsIn(aside, one.argument), reason: "aside" });
+    wanted.set(one.argument, { ...deviceOf(one), to: termsIn(aside, one.argument), reason: "aside" });
 
   const listed = need.are === "as-listed" ? need.listed : [];
   const ours = changed.devices.filter((one) => stillThere(one, devices) && isOurs(one, termsIn(lasting, one.argument)));
   for (const record of listed ? ours : []) {
     const reason = record.isLent && need.are === "as-listed" && need.isLent && !record.before ? "lent" : "listed";
-    wanted.set(record.argument, { ...knownOf(record), to: record.before, reason });
+    wanted.set(record.argument, { ...deviceOf(record), to: record.before, reason });
   }
   if (need.are !== "as-listed") return [...wanted.values()];
 
@@ -148,7 +148,7 @@ function wantedLasting(
   return [...wanted.values()];
 }
 
-const knownOf = ({ argument, address, identity }: KnownDevice): KnownDevice => ({ argument, address, identity });
+const deviceOf = ({ argument, address, identity }: KnownDevice): KnownDevice => ({ argument, address, identity });
 
 const isSame = (old: KnownDevice, now: KnownDevice) => old.identity === null || old.identity === now.identity;
 

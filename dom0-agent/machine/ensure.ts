@@ -1,4 +1,5 @@
 /** Brings a qube's power and devices to what is needed: look, decide, act, and look again. */
+import { isDeepStrictEqual } from "node:util";
 import { Failure, failure, finding } from "../causes/finding.ts";
 import { hasCause } from "../causes/findings-of.ts";
 import { stillThere } from "../host/card-changes.ts";
@@ -9,7 +10,7 @@ import { qubeGone } from "../qubes/errors.ts";
 import { findDevice, portOf } from "../qubes/pci-formats.ts";
 import type { Change, Changes } from "./change.ts";
 import { agree, stopQuestion } from "./consent.ts";
-import { afterMove, changedBeforeMove, type DeviceState, type Move, tidied } from "./devices.ts";
+import { afterMove, changedBeforeMove, type DeviceState, isOurs, type Move, termsIn, tidied } from "./devices.ts";
 import type { QubeHandle } from "./handle.ts";
 import { inUse } from "./holders.ts";
 import { type Need, nextStep, type Step } from "./next-step.ts";
@@ -28,7 +29,7 @@ export async function* ensure(qube: QubeHandle, need: Need, startWords = "start 
   for (let steps = 0; steps < MOST_STEPS + mostMoves; steps++) {
     const seen = await observe(qube, need);
     if (steps === 0) mostMoves = seen.moves.length;
-    if (seen.state && seen.moves.length === 0 && need.devices?.are !== "aside") await tidy(qube, seen.state);
+    if (seen.state && seen.moves.length === 0 && need.devices?.are !== "aside") await tidy(qube, seen.state, need);
     const step = nextStep(seen, knownOf(qube), need);
     switch (step.do) {
       case "done":
@@ -58,11 +59,14 @@ export async function* ensure(qube: QubeHandle, need: Need, startWords = "start 
       case "wait":
         await takeTurn(qube, seen.addresses.length > 0);
         break;
-      case "start":
-        // We do not look again: a guest that halts at once must not make us start it over and over.
-        yield { ...POWER, what: startWords, make: () => start(qube, need.isForOwner === true) };
+      case "start": {
+        let isStarted = true;
+        const make = async () => (isStarted = await start(qube, need.isForOwner === true));
+        yield { ...POWER, what: startWords, make };
         foreseePower(qube, true);
-        return mostMoves > 0;
+        // We do not look again: a guest that halts at once must not make us start it over and over.
+        if (isStarted) return mostMoves > 0;
+      }
     }
   }
   throw failure("qube-unsettled", { qube: qube.name });
@@ -112,11 +116,17 @@ function stuck({ name }: QubeHandle, { address, argument }: Move, error: unknown
   return failure("assignment-stuck", { qube: name, message });
 }
 
-async function tidy(qube: QubeHandle, state: DeviceState): Promise<void> {
+async function tidy(qube: QubeHandle, state: DeviceState, need: Need): Promise<void> {
   const devices = await hostDevices();
   const lost = state.changed.setAside.filter((one) => !stillThere(one, devices)).map(({ address }) => address);
   const message = `${lost.join(", ")} had been set aside from ${qube.name}, and was not given back: that device is gone.`;
   if (lost.length > 0)
     qube.around.warn(finding("card-changed", { severity: "info", message, fix: "Nothing needs doing." }));
+  for (const record of need.devices?.are === "as-before" ? state.changed.devices : []) {
+    const present = termsIn(state.assigned, record.argument);
+    if (!present || isOurs(record, present) || isDeepStrictEqual(present, record.before)) continue;
+    const message = `${record.address} stays assigned to ${qube.name}: that assignment is no longer as qvm-gpu made it.`;
+    qube.around.warn(finding("setting-left", { message }));
+  }
   qube.remember({ changed: tidied(state, devices) });
 }

@@ -52,13 +52,23 @@ export async function beforeRootChanges(qube: QubeHandle): Promise<void> {
 
 /** So that a stop of ours costs the owner none of the stops that the old root would have outlasted. */
 export async function roomForOneStop(qube: QubeHandle, seen?: Root): Promise<void> {
-  if (!isFollowed(qube.entry.changed.oldRoot)) return;
+  const {
+    changed,
+    verified,
+    qube: { origin },
+  } = qube.entry;
+  // Once a qube that we made is ready, its revisions are not worth the pool's space: remove is the way back.
+  if (!isFollowed(changed.oldRoot) || (origin === "made" && verified)) return;
   const root = seen ?? (await look(qube));
   const oldRoot = await review(qube, root, false);
   if (isFollowed(oldRoot)) await makeRoom(qube, oldRoot, root);
 }
 
-/** A qube that we made keeps the usual number. Its old root then lasts until its owner's next stop. */
+export async function pinOldRoot(qube: QubeHandle): Promise<void> {
+  if (qube.entry.changed.oldRoot?.state === "awaited") await review(qube, await look(qube), false);
+}
+
+/** A qube that we made keeps the usual number. Its old root then lasts until its next stop. */
 export async function afterOurStop(qube: QubeHandle): Promise<void> {
   if (qube.entry.changed.oldRoot?.state === "awaited") await review(qube, await look(qube), true);
   if (qube.entry.qube.origin === "made") await keepUsualRevisions(qube);
@@ -126,6 +136,12 @@ async function review(qube: QubeHandle, { keep, revisions }: Root, sawStop: bool
   if (!oldRoot.revision && first && !second && (sawStop || isNoneDropped))
     return save(qube, { ...oldRoot, state: "kept", revision: first });
 
+  if (oldRoot.state === "reverting") {
+    // A Btrfs pool uses the revision up. On LVM it stays, until later stops push it out.
+    const message = `The revert of the root of ${qube.name} was cut off, and its revision is gone. It may or may not have happened.`;
+    qube.around.warn(finding("not-recoverable", { message, fix: "Look whether nvidia-smi is still in the qube." }));
+    return save(qube, { ...oldRoot, state: "reverted" });
+  }
   await keepUsualRevisions(qube);
   if (qube.entry.qube.origin === "adopted" && qube.around.applying) {
     const what = oldRoot.revision ? "Qubes no longer has" : "No revision can be shown to be";
@@ -148,6 +164,13 @@ function makeRoom(
   { olderRevisions, revision, state }: OldRoot,
   { keep, revisions }: Root,
 ): Promise<boolean> {
+  // A rollback must not lose the root to its own stop, so for that moment it raises even a number of the owner's.
+  if (qube.entry.work.status === "rolling-back") {
+    const isAtRisk = revision === null || revisions.indexOf(revision) <= revisions.length - keep;
+    return keepMoreRevisions(qube, keep, () => (isAtRisk ? revisions.length + (revision ? 1 : 2) : 0), {
+      evenOwners: true,
+    });
+  }
   const since = state === "untouched" ? 0 : revisions.filter((one) => !olderRevisions.includes(one)).length;
   return keepMoreRevisions(qube, keep, (usual) =>
     Math.min(Math.max(usual + since + 1, revision ? 0 : revisions.length + 2), usual + MOST_EXTRA_REVISIONS),

@@ -4,7 +4,7 @@ import { agree, stopQuestion } from "./consent.ts";
 import type { QubeHandle } from "./handle.ts";
 import { isBoot } from "./next-step.ts";
 import { isInOwnersBoot, observeBoot } from "./observe.ts";
-import { beforeRootChanges } from "./old-root.ts";
+import { beforeRootChanges, pinOldRoot } from "./old-root.ts";
 
 /** Before a change that takes effect at the next boot. The owner of a running qube is asked now, and not after it. */
 export async function oweRestart(qube: QubeHandle, reason: "prefs" | "guest"): Promise<void> {
@@ -32,4 +32,11 @@ export const hasWrittenRoot = ({ entry, boot }: QubeHandle) => isBoot(entry.powe
 export async function requireSameQube(qube: QubeHandle): Promise<void> {
   const { isSameQube, hasNamesake } = await observeBoot(qube);
   if (!isSameQube) throw qubeGone(qube.name, hasNamesake);
+}
+
+/** After a failure, a boot of ours may have ended by itself. The old root can be told from later ones only now. */
+export async function afterUnseenStop(qube: QubeHandle): Promise<void> {
+  await requireSameQube(qube);
+  await pinOldRoot(qube);
+  qube.record();
 }

@@ -4,16 +4,23 @@ import { stopQube } from "../qubes/acts/power.ts";
 import type { QubeHandle } from "./handle.ts";
 import { observeBoot } from "./observe.ts";
 import { afterOurStop, beforeRootChanges, roomForOneStop } from "./old-root.ts";
+import { afterUnseenStop } from "./pending-boot.ts";
 import { startExplained } from "./start-failure.ts";
 
-/** A boot that is started for the owner is theirs from the first moment. */
-export async function start(qube: QubeHandle, isForOwner: boolean): Promise<void> {
+/** A boot that is started for the owner is theirs from the first moment. False if they were quicker. */
+export async function start(qube: QubeHandle, isForOwner: boolean): Promise<boolean> {
   if (!isForOwner) await beforeRootChanges(qube);
-  qube.record({ power: isForOwner ? { ourBoot: null } : { ourBoot: { id: null } } });
-  await startExplained(qube);
-  await observeBoot(qube, { wasJustStarted: !isForOwner });
-  qube.bootsBegun++;
+  qube.record({ power: { ourBoot: isForOwner ? null : { id: null } } });
+  const isStarted = await startExplained(qube).catch(async (error) => {
+    // Or else the owner's next boot could pass for this one. Why the start failed matters more than why this might.
+    await afterUnseenStop(qube).catch(() => {});
+    throw error;
+  });
+  if (isStarted) qube.bootsBegun++;
+  else qube.remember({ power: { ourBoot: null } });
+  await observeBoot(qube, { wasJustStarted: isStarted && !isForOwner });
   qube.record();
+  return isStarted;
 }
 
 export async function stop(qube: QubeHandle, boot: string, mayKill: boolean): Promise<void> {

@@ -13,12 +13,14 @@ export async function keepMoreRevisions(
   qube: QubeHandle,
   present: number,
   wanted: (usual: number) => number,
+  { evenOwners = false } = {},
 ): Promise<boolean> {
   if (present < 0 || forbidden.has(qube.name)) return false;
   const ours = qube.entry.changed.revisionsToKeep;
-  const before = ours?.before ?? present;
+  const isOwners = ours !== null && !ours.written.includes(present);
+  const before = ours && !isOwners ? ours.before : present;
   const count = wanted(before);
-  if (count <= present || (ours && !ours.written.includes(present))) return true;
+  if (count <= present || (isOwners && !evenOwners)) return true;
   qube.record({ changed: { revisionsToKeep: { before, written: [present, count] } } });
   try {
     await keepRootRevisions(qube, count);

@@ -67,7 +67,7 @@ export async function* restoreSetting(
   const { before, written } = ours;
   const present = await KINDS[kind].read(qube.name, name);
   if (present !== before && !written.includes(present)) {
-    const message = `${name} of ${qube.name} stays as it is: it has been changed since qvm-gpu set it.`;
+    const message = `${name} of ${qube.name} stays as it is: its value is not one that qvm-gpu has a record of setting.`;
     qube.around.warn(finding("setting-left", { message }));
   } else if (present !== before && !(await wouldStopItsBoot(qube, name, before))) {
     yield { ...restoreWords(kind, name, before), ...words, make: () => KINDS[kind].write(qube, name, before) };

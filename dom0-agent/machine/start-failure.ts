@@ -17,12 +17,12 @@ const IN_USE = /PCI device (?:0000:)?([0-9a-f:.]+) is in use by driver \w+, doma
 const BELOW_HOLE_MIB = 2048;
 const LOG_LINES = 2000;
 
-export async function startExplained(target: Target): Promise<void> {
+export async function startExplained(target: Target): Promise<boolean> {
   const qube = target.name;
   const paths = inDom0() ? ["/var/log/libvirt/libxl/libxl-driver.log", `/var/log/xen/console/guest-${qube}.log`] : [];
   const logs = paths.map(sysPath).map((path) => ({ path, from: sizeOf(path) }));
   try {
-    await startQube(target);
+    return await startQube(target);
   } catch (error) {
     if (!(error instanceof QubesError)) throw error;
     const [, address, holder] = IN_USE.exec(error.reason) ?? [];

@@ -14,7 +14,7 @@ import { Failure, failure } from "../causes/finding.ts";
 import { bridgePath, type Spec } from "../config/spec.ts";
 import { prefsToChange, wantedFeatures } from "../config/wanted-prefs.ts";
 import { absentDevices } from "../host/devices.ts";
-import { CLASSES } from "../qubes/classes.ts";
+import { CLASSES, traitsOf } from "../qubes/classes.ts";
 import { findDevice, QUBES_42, QUBES_43 } from "../qubes/pci-formats.ts";
 import type { Pins } from "./pins.ts";
 
@@ -54,7 +54,7 @@ export function managerSections(caller: string, specs: Spec[], pins: Pins | unde
 function managed(spec: Spec, pins: Pins | undefined): Managed {
   const { name } = spec;
   return {
-    ownsRoot: pins?.existing.get(name)?.ownsRoot ?? CLASSES[spec.class ?? "template"].ownsRoot,
+    ownsRoot: pins?.existing.get(name)?.ownsRoot ?? traitsOf(spec).ownsRoot,
     prefs: Object.keys(prefsToChange(spec, {})),
     features: Object.keys(wantedFeatures(spec)),
     pci: pins ? [pinnedDevices(spec, pins)] : unpinnedDevices(spec),

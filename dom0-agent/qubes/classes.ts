@@ -67,3 +67,6 @@ export const MANAGED_CLASSES = ALL_CLASSES.filter(isManagedClass);
 
 export const classNamed = (qubesName: string | undefined): QubeClass =>
   ALL_CLASSES.find((kind) => CLASSES[kind].qubesName === qubesName) ?? "other";
+
+/** Of a qube that is made from a config's entry. One that names no class is a template. */
+export const traitsOf = (spec: { class?: ManagedClass | undefined } | undefined) => CLASSES[spec?.class ?? "template"];

@@ -11,6 +11,7 @@ import { readPrefs, readPrefsIfThere } from "../qubes/prefs.ts";
 import { readVolume } from "../qubes/volumes.ts";
 import { listedDevices } from "./hardware.ts";
 import type { Run, Settings } from "./run.ts";
+import { askedDigest, templateOf } from "./untouched.ts";
 import type { World } from "./world.ts";
 
 export async function announce(run: Run, world: World, { mode, yes }: Settings): Promise<void> {
@@ -69,6 +70,10 @@ async function foreseenQuestions(run: Run, world: World, restart: Question | und
 async function mustRestart(run: Run): Promise<boolean> {
   const { qube, spec, isAwaited } = run;
   if (qube.isBootInDoubt || restartOwed(qube) || (isAwaited && hasWrittenRoot(qube))) return true;
+  const [template, { verified }] = [templateOf(run), qube.entry];
+  if (template && verified && verified.template?.asked !== askedDigest(template)) {
+    if (!template.guest.isVerifiedAndUntouched || (await readVolume(qube.name, "root")).isOutdated) return true;
+  }
   return (await foreseeDevices(qube, listedDevices(run, spec.keepDevices))).moves.length > 0;
 }
 

@@ -12,7 +12,7 @@ import { revertToOldRoot, rollbackProspect } from "../machine/old-root.ts";
 import { openJournalled } from "../machine/open.ts";
 import { keepUsualRevisions } from "../machine/revisions.ts";
 import { restoreSetting } from "../machine/settings.ts";
-import { CLASSES } from "../qubes/classes.ts";
+import { CLASSES, traitsOf } from "../qubes/classes.ts";
 import { basedOn } from "../qubes/list.ts";
 import { GuestLink } from "./guest-link.ts";
 import { restorePrivateFiles } from "./steps.ts";
@@ -27,6 +27,9 @@ export async function* rollback(name: string, around: Surroundings): Changes {
       fix: `Forget it with: qvm-gpu remove ${name}`,
     });
   if (qube.entry.work.status === "rolled-back") return;
+  // A boot that apply began in place of the owner's is one that they may be working in.
+  if (qube.entry.power.leaveRunning && qube.entry.work.status !== "rolling-back")
+    qube.remember({ power: { ourBoot: null } });
   noteWhoseBoot(qube);
   try {
     if (!isUndone(qube)) yield* undo(qube);
@@ -53,7 +56,7 @@ async function* undo(qube: QubeHandle): Changes {
   });
   endWorkOnAppQubes(qube.name, apps);
 
-  // A boot for the private files needs no GPU, and another qube may have it.
+  // A boot for the private files does not need the GPU that we gave.
   const devicesBack = { power: "halted", devices: { are: "as-before" } } as const;
   if (qube.boot === null) yield* ensure(qube, devicesBack);
   if (qube.entry.changed.privateFiles.length > 0) yield* privateFiles(qube);
@@ -77,6 +80,7 @@ const isUndone = ({ entry: { work } }: QubeHandle) => work.status === "rolling-b
 async function agreeToRollback(qube: QubeHandle, apps: string[]): Promise<void> {
   const { name, boot, entry } = qube;
   const { canRevert, isLost, about } = await rollbackProspect(qube);
+  const isRunning = "It is running and will be shut down, so save your work in it.";
   const sentences = [
     `${name} will get back its prefs, features and devices.`,
     canRevert &&
@@ -85,13 +89,13 @@ async function agreeToRollback(qube: QubeHandle, apps: string[]): Promise<void> 
     entry.changed.privateFiles.length > 0 &&
       "The files that steps wrote on its private volume are put back, which takes a boot.",
     apps.length > 0 && `That reaches the qubes that are based on it: ${apps.join(", ")}.`,
+    boot && !isInOwnersBoot(qube) && isRunning,
   ];
   const questions: Question[] = [{ topic: "rollback", about, statement: sentences.filter(Boolean).join(" ") }];
   if (boot && isInOwnersBoot(qube)) {
-    const statement = "It is running and will be shut down, so save your work in it.";
     // What the owner has done in this boot since an earlier yes would be lost too.
     if (entry.work.status === "rolling-back") qube.remember({ consent: { yeses: [] } });
-    questions.push({ ...stopQuestion(qube, [{ qube: null, boot }]), statement });
+    questions.push({ ...stopQuestion(qube, [{ qube: null, boot }]), statement: isRunning });
   }
   await agree(qube, questions);
 }
@@ -112,7 +116,8 @@ async function* privateFiles(qube: QubeHandle): Changes {
     yield* guest.connect();
     yield* restorePrivateFiles({ qube, guest }, []);
   } catch (error) {
-    if (hasCause(error, "qube-gone", "qubesd-down", "needs-consent", "interrupted")) throw error;
+    if (hasCause(error, "qube-gone", "qubesd-down", "needs-consent", "interrupted", "pci-in-use", "not-enough-memory"))
+      throw error;
     const paths = qube.entry.changed.privateFiles.join(", ");
     const message = `${paths} in ${qube.name} could not be put back. ${findingsOf(error)[0]?.message}`;
     const fix = "What was there before is in /rw/qvm-gpu/ledger.json of that qube, in base64.";
@@ -127,8 +132,7 @@ async function* privateFiles(qube: QubeHandle): Changes {
 function endWorkOnAppQubes(template: string, apps: string[]): void {
   for (const entry of readableEntries([template]).filter(isUnfinished)) {
     const { spec } = entry.asked;
-    const isToBeItsApp =
-      entry.qube.uuid === null && spec.source === template && !CLASSES[spec.class ?? "template"].ownsRoot;
+    const isToBeItsApp = entry.qube.uuid === null && spec.source === template && !traitsOf(spec).ownsRoot;
     if (entry.work.status === "rolling-back" || !(isToBeItsApp || apps.includes(spec.name))) continue;
     const problem = problemOf([finding("template-rolled-back", { qube: nameOf(entry) })]);
     writeEntry({ ...entry, work: { ...entry.work, status: "failed", problem } });

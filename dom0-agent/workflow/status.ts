@@ -23,8 +23,10 @@ export async function statusOf(name: string, qubes: Qube[], isRunAtWork: boolean
   const { status } = entry.work;
   if (status !== "done")
     return describe(name, status === "working" && !isRunAtWork ? "interrupted" : status, qube, entry);
-  const doubt = problemOf(await doubtsAbout(entry, prefs, []));
-  if (doubt) return { ...describe(name, "unhealthy", qube, entry), summary: null, problem: doubt };
+  const doubts = await doubtsAbout(entry, prefs, []);
+  const inDoubt =
+    doubts.some(({ severity }) => severity !== "info") || isMarkedUnhealthy(name) ? "unhealthy" : "unverified";
+  if (doubts.length > 0) return { ...describe(name, inDoubt, qube, entry), summary: null, problem: problemOf(doubts) };
   if (!isMarkedUnhealthy(name)) return describe(name, "verified", qube, entry);
   return { ...describe(name, "unhealthy", qube, entry), problem: unhealthyMark(name)?.problem ?? null };
 }

@@ -89,7 +89,12 @@ export const healthCauses = {
   },
   "template-rolled-back": {
     severity: "warning",
-    message: "QUBE is not set up any more: its template has been rolled back, or is not one that qvm-gpu set up.",
+    message: "QUBE is not set up any more: its template has been rolled back.",
     fix: "To set both up, run qvm-gpu apply QUBE. To undo the rest, run: qvm-gpu rollback QUBE",
+  },
+  "template-changed": {
+    severity: "info",
+    message: "QUBE has another template than the one on which it was verified.",
+    fix: "To see whether it works, run: qvm-gpu health --start QUBE",
   },
 } satisfies Record<string, Cause>;

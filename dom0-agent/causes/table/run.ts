@@ -69,7 +69,7 @@ export const runCauses = {
   },
   "setting-left": {
     severity: "info",
-    message: "A setting of QUBE has been changed since qvm-gpu set it, and stays as it is.",
+    message: "A setting of QUBE is no longer as qvm-gpu set it, so it stays as it is.",
     fix: "Nothing needs doing.",
   },
   "assignment-stuck": {

@@ -11,10 +11,17 @@ const START_MARGIN_SECONDS = 300;
 const KILL_SECONDS = 120;
 const SUBSCRIBE_SECONDS = 120;
 
-/** Returns once qrexec answers. A refusal is a QubesError. */
-export async function startQube(qube: Target): Promise<void> {
-  const seconds = Number((await confirm(qube)).qrexec_timeout?.value ?? 60) + START_MARGIN_SECONDS;
-  await admin("admin.vm.Start", qube.name, { seconds });
+/**
+ * Returns once qrexec answers. A refusal is a QubesError. False if someone else has just started it: qubesd would
+ * report that as our success.
+ */
+export async function startQube(qube: Target): Promise<boolean> {
+  const prefs = await confirm(qube);
+  if (bootOf(prefs) !== null) return false;
+  await admin("admin.vm.Start", qube.name, {
+    seconds: Number(prefs.qrexec_timeout?.value ?? 60) + START_MARGIN_SECONDS,
+  });
+  return true;
 }
 
 /**

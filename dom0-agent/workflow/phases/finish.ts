@@ -4,7 +4,7 @@ import { clearUnhealthy } from "../../journal/journal.ts";
 import type { Changes } from "../../machine/change.ts";
 import { ensure } from "../../machine/ensure.ts";
 import { isInOwnersBoot } from "../../machine/observe.ts";
-import { hasWrittenRoot, requireSameQube } from "../../machine/pending-boot.ts";
+import { afterUnseenStop, hasWrittenRoot } from "../../machine/pending-boot.ts";
 import { listedDevices } from "../hardware.ts";
 import type { Phase, Run } from "../run.ts";
 import { askedDigest, rootState, templateOf } from "../untouched.ts";
@@ -29,7 +29,7 @@ export const finish: Phase = {
 export async function* leaveAfterFailure(run: Run): Changes {
   const { qube, guest } = run;
   guest.hangUp();
-  await requireSameQube(qube);
+  await afterUnseenStop(qube);
   if (isInOwnersBoot(qube)) return;
   const wasRunning = qube.boot !== null;
   yield* returnDevices(run);
@@ -60,7 +60,7 @@ async function recordVerified(run: Run): Promise<void> {
       verified: {
         at: new Date().toISOString(),
         asked: askedDigest(run),
-        templateAsked: template ? askedDigest(template) : null,
+        template: template ? { name: template.qube.name, asked: askedDigest(template) } : null,
         root: qube.boot === null ? await rootState(run) : null,
         gpus,
         summary,

@@ -61,6 +61,6 @@ async function runsOnOldRoot(run: Run): Promise<boolean> {
   if (!template) return false;
   const isChangedNow = template.reporter.result.changed;
   if (isChangedNow && qube.around.isPlan) return true;
-  const isChanged = isChangedNow || qube.entry.verified?.templateAsked !== askedDigest(template);
+  const isChanged = isChangedNow || qube.entry.verified?.template?.asked !== askedDigest(template);
   return isChanged && (await readVolume(qube.name, "root")).isOutdated;
 }

@@ -89,8 +89,9 @@ function checkOverwritten({ model, owner }, run, name, text) {
     const own = record.settings[key];
     const isNeeded = NEEDED_PREFS.includes(key) || (key === "memory" && !(Number(own) >= LEAST_MEMORY));
     const isNamed = (key === "feature menu-items" ? "menu_items" : key) in entry;
-    const mayChange =
-      key === REVISIONS ? !record.hasFixedRevisions && present[key] > own : isApplying(run) && (isNeeded || isNamed);
+    // A rollback makes room for its own stop, and puts the number back.
+    const mayRaise = !record.hasFixedRevisions || (!isApplying(run) && mayRevert(record));
+    const mayChange = key === REVISIONS ? mayRaise && present[key] > own : isApplying(run) && (isNeeded || isNamed);
     insist(mayChange, "setting-overwritten", `${text}: the owner's ${key} was ${own ?? "the default"}.`);
   }
   record.overwritten = differing;
