@@ -110,7 +110,7 @@ export const entry = z.strictObject({
     /** Assignments that are taken from the qube for now, so that it can start while another holds the card. */
     setAside: z.array(z.strictObject({ ...device, ...terms })),
     revisionsToKeep: z.nullable(z.strictObject(setting(z.int()))),
-    /** The root as we found it. machine/old-root.ts explains the states. */
+    /** The root as we found it. machine/old-root-proof.ts explains the states. */
     oldRoot: z.nullable(
       z.strictObject({
         state: z.enum(["untouched", "awaited", "kept", "lost", "reverting", "reverted"]),

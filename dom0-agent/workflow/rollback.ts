@@ -8,8 +8,8 @@ import { agree, noteYes, type Question, stopQuestion } from "../machine/consent.
 import { ensure } from "../machine/ensure.ts";
 import type { QubeHandle, Surroundings } from "../machine/handle.ts";
 import { isInOwnersBoot, noteWhoseBoot } from "../machine/observe.ts";
-import { revertToOldRoot, rollbackProspect } from "../machine/old-root.ts";
 import { openJournalled } from "../machine/open.ts";
+import { revertToOldRoot, rollbackProspect } from "../machine/revert.ts";
 import { keepUsualRevisions } from "../machine/revisions.ts";
 import { restoreSetting } from "../machine/settings.ts";
 import { CLASSES, traitsOf } from "../qubes/classes.ts";

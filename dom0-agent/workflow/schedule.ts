@@ -5,7 +5,7 @@ import { withoutSpace } from "../driver/choose.ts";
 import { payload } from "../guest/payload.ts";
 import { memoryLeftBy } from "../host/memory.ts";
 import { ensure } from "../machine/ensure.ts";
-import { abandonRevert } from "../machine/old-root.ts";
+import { abandonRevert } from "../machine/revert.ts";
 import type { Turns } from "../machine/turns.ts";
 import { heldAddresses } from "../qubes/pci.ts";
 import { readPrefsIfThere } from "../qubes/prefs.ts";
