@@ -20,7 +20,7 @@ const adopted = appliedHost(WITH_LAB, lab());
 
 test("a rollback that was cut off asks again once the owner has worked in the root", async () => {
   const { sim, owner } = await adopted();
-  await killedBefore(sim, ROLLBACK, undefined, /^vm.device.pci.Unassign/);
+  await killedBefore(sim, ROLLBACK, undefined, /^vm.(device.pci.Unassign|volume.Revert)/);
   await workIn(owner, "lab", ["/etc/thesis"]);
 
   const daemon = startDaemon(sim);

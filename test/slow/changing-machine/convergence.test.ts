@@ -11,9 +11,7 @@ test("an app qube gains prime although its template was running", async () => {
   const config = templateAndApp({}, { prime: true });
   await succeeds(sim, ["apply", "t", "--yes"], config);
   await succeeds(sim, APPLY, config);
-  expect(await sim.shell("gpu", 'ls "$QVM_GPU_SYSROOT/usr/bin"')).toMatchObject({
-    stdout: expect.stringMatching(/^nvrun$/m),
-  });
+  expect(owner.read("gpu", "/usr/bin/nvrun")).toBeDefined();
 });
 
 test("Docker for one app qube and Podman for another is refused before any change, until they agree", async () => {

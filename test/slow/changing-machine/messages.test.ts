@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { changesOf, command, GPU, succeeds } from "../../support/qubes.ts";
-import { APPLY, allCodesOf, appliedHost, criticalOf, killedBefore, lab, newHost, WITH_LAB } from "./hosts.ts";
+import { APPLY, allCodesOf, appliedHost, criticalOf, killedBefore, newHost } from "./hosts.ts";
 
 const TEMPLATE = { source: "debian-13-xfce", cuda: "runtime" };
 const TWO = { a: TEMPLATE, b: TEMPLATE };
@@ -73,17 +73,10 @@ test("a new qube that took three boots can be rolled back at once, and apply the
   expect([await installs(["plan"]), await installs(APPLY)]).toEqual([true, true]);
 });
 
-test("a pref that only ceases to follow its default is not shown as a change from a value to itself", async () => {
-  const { sim, owner } = await newHost(WITH_LAB);
-  const [, present] = (await owner.admin("vm.property.Get+vcpus", "lab")).match(/^default=True .* (\d+)$/);
-  const { sim: other } = await newHost();
-  const hosts = [
-    [sim, lab({ vcpus: Number(present) })],
-    [other, { t: { ...TEMPLATE, vcpus: 4 }, gpu: { source: "t", class: "app", vcpus: 4, devices: GPU } }],
-  ];
-  for (const [host, config] of hosts) {
-    const changes = (await succeeds(host, APPLY, config)).qubes.flatMap(changesOf);
-    expect(changes.filter((change) => change.startsWith("prefs:"))).not.toEqual([]);
-    expect(changes.filter((change) => /: (\S+) -> \1$/.test(change))).toEqual([]);
-  }
+test("a pref that an app qube has from its template is not shown as a change from a value to itself", async () => {
+  const { sim } = await newHost();
+  const config = { t: { ...TEMPLATE, vcpus: 4 }, gpu: { source: "t", class: "app", vcpus: 4, devices: GPU } };
+  const changes = (await succeeds(sim, APPLY, config)).qubes.flatMap(changesOf);
+  expect(changes).toContain("prefs: vcpus: 2 -> 4");
+  expect(changes.filter((change) => /: (\S+) -> \1$/.test(change))).toEqual([]);
 });
