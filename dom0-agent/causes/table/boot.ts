@@ -22,6 +22,7 @@ export const bootCauses = {
     fix:
       `Run qvm-gpu apply QUBE, which sets virt_mode hvm. If it still does not boot: ${FROM_DOM0}, ` +
       "install a kernel, GRUB and qubes-kernel-vm-support in it, and apply again.",
+    afterApply: `${FROM_DOM0}, install a kernel, GRUB and qubes-kernel-vm-support in it, and apply again.`,
   },
   "pci-memory-hole": {
     severity: "critical",

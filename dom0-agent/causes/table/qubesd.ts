@@ -15,7 +15,7 @@ export const qubesdCauses = {
   "qubesd-error": {
     severity: "critical",
     message: "qubesd refused a call.",
-    fix: "Its log in dom0 says more: journalctl -u qubesd",
+    fix: "If qubesd has just restarted, qvm-gpu resume goes on. Otherwise its log in dom0 says more: journalctl -u qubesd",
   },
   "qubesd-timeout": {
     severity: "critical",
