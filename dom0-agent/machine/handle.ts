@@ -14,6 +14,7 @@ export interface Surroundings {
   warn(finding: Finding): void;
   /** Nothing is changed or written. What would be is foreseen instead. */
   isPlan?: boolean;
+  isRollback?: boolean;
   /** Only `apply` has these: it shares the host among its qubes, and puts back the boots that it ends. */
   applying?: { turns: Turns; stop: AbortSignal; onWait(what: string): void };
 }

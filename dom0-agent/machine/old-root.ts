@@ -66,7 +66,7 @@ function makeRoom(
   { keep, revisions }: Root,
 ): Promise<boolean> {
   // A rollback must not lose the root to its own stop, so for that moment it raises even a number of the owner's.
-  if (qube.entry.work.status === "rolling-back") {
+  if (qube.around.isRollback) {
     const isAtRisk = revision === null || revisions.indexOf(revision) <= revisions.length - keep;
     return keepMoreRevisions(qube, keep, () => (isAtRisk ? revisions.length + (revision ? 1 : 2) : 0), {
       evenOwners: true,

@@ -18,7 +18,7 @@ import { GuestLink } from "./guest-link.ts";
 import { restorePrivateFiles } from "./steps.ts";
 
 export async function* rollback(name: string, around: Surroundings): Changes {
-  const { stored, exists, qube } = await openJournalled(name, around);
+  const { stored, exists, qube } = await openJournalled(name, { ...around, isRollback: true });
   if (!qube && !exists && stored.qube.uuid === null)
     return yield { what: "forget it: the qube was never made", make: async () => forgetQube(name) };
   if (!qube)
