@@ -1,10 +1,11 @@
-/** npm run package [-- [rpm] [tarball] [--out FOLDER]] */
-import { createHash } from "node:crypto";
-import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+/** npm run package [-- [rpm] [tarball] [--out FOLDER] [--packages FOLDER | --runtime ARCHIVE]] */
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
-import { buildRpm } from "./rpm/build.ts";
+import { sha256 } from "./checksum.ts";
+import { ORIGIN_OPTIONS, unpackRuntime } from "./node/origin.ts";
+import { buildRpm, requireRpmbuild } from "./rpm/build.ts";
 import { buildTarball } from "./tarball/build.ts";
 
 /** Each works in an empty folder of its own, and gives the path of what it made there. */
@@ -15,13 +16,17 @@ const BUILDERS = new Map([
 
 const work = mkdtempSync(join(tmpdir(), "qvm-gpu-package-"));
 try {
-  const { values, positionals } = parseArgs({ options: { out: { type: "string" } }, allowPositionals: true });
-  const packages: string[] = [];
-  for (const kind of new Set(positionals.length > 0 ? positionals : BUILDERS.keys())) {
-    const build = BUILDERS.get(kind);
-    if (!build) throw new Error(`There is no package "${kind}". Name rpm or tarball, or neither to build both.`);
-    packages.push(await build(join(work, kind)));
+  const options = { ...ORIGIN_OPTIONS, out: { type: "string" } } as const;
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const unknown = positionals.find((kind) => !BUILDERS.has(kind));
+  if (unknown !== undefined) {
+    throw new Error(`There is no package "${unknown}". Name rpm or tarball, or neither to build both.`);
   }
+  const isWanted = (kind: string) => positionals.length === 0 || positionals.includes(kind);
+  if (isWanted("rpm")) await requireRpmbuild();
+  const runtime = await unpackRuntime(values, join(work, "node"));
+  const packages: string[] = [];
+  for (const [kind, build] of BUILDERS) if (isWanted(kind)) packages.push(await build(join(work, kind), runtime));
   publish(packages, values.out ?? "release");
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
@@ -36,8 +41,4 @@ function publish(packages: string[], folder: string): void {
   const sums = packages.map((file) => `${sha256(file)}  ${basename(file)}\n`).join("");
   writeFileSync(join(folder, "SHA256SUMS"), sums);
   process.stdout.write(`${join(folder, "SHA256SUMS")}:\n${sums}`);
-}
-
-function sha256(file: string): string {
-  return createHash("sha256").update(readFileSync(file)).digest("hex");
 }

@@ -1,5 +1,5 @@
 /** Where the agent's files live in a qube. App qubes inherit these folders from their template. */
-const AGENT_DIR = "/usr/lib/qvm-gpu";
+export const AGENT_DIR = "/usr/lib/qvm-gpu";
 
 export const AGENT_FILES = {
   node: `${AGENT_DIR}/node`,
@@ -10,7 +10,7 @@ export const AGENT_FILES = {
 } as const;
 export type AgentFile = keyof typeof AGENT_FILES;
 
-/** A line of "SHA256  NAME" for each of those files. dom0 writes it last. */
+/** A line of "SHA256  NAME" for each of those files. Node's covers its libraries in lib/. dom0 writes it last. */
 export const AGENT_STAMP = `${AGENT_DIR}/installed`;
 
 /** Whether a path is on the private volume: each qube has its own, keeps it at shutdown, and no rollback reverts it. */

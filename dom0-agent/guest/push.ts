@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { AGENT_FILES, AGENT_STAMP } from "../../protocol/installation.ts";
+import { AGENT_DIR, AGENT_FILES, AGENT_STAMP } from "../../protocol/installation.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { checkedReplies, Violation } from "../boundary/untrusted.ts";
 import { failure } from "../causes/finding.ts";
@@ -10,17 +10,21 @@ import { callGuest } from "../qubes/qrexec.ts";
 import { brokenCall, timedOut } from "./failures.ts";
 import type { PayloadFile } from "./payload.ts";
 
+const NEW_RUNTIME = `${AGENT_DIR}.new`;
+const CANNOT_RUN = 86;
+
 /**
  * bash reads the whole block before it runs any of it, and no further, so the files can follow on the
  * same stream. Each is checked and synced before it takes its name. The stamp goes first and comes
- * back last: a push that is cut off is repeated whole.
+ * back last: a push that is cut off is repeated whole. A new Node replaces the old one, with all
+ * its libraries, only once it has run there.
  */
 const script = (puts: string[]) => `{
 set -e
 umask 022
 root="\${QVM_GPU_SYSROOT:-}"
-draft=
-trap 'rm -f "$draft"' EXIT
+dir="$root${AGENT_DIR}" new="$root${NEW_RUNTIME}" draft=
+trap 'rm -rf "$draft" "$new"' EXIT
 put() {
   mkdir -p "$root\${4%/*}"
   draft="$root$4.new"
@@ -31,7 +35,15 @@ put() {
   mv -f "$draft" "$root$4"
   [ ! -x "$root/usr/sbin/restorecon" ] || "$root/usr/sbin/restorecon" "$4"
 }
-rm -f "$root${AGENT_STAMP}"
+take_runtime() {
+  mkdir -p "$dir" "$new/lib"
+  major=$(LD_LIBRARY_PATH="$new/lib" OPENSSL_CONF=/dev/null "$new/node" \\
+    -p 'process.versions.node.split(".")[0]' < /dev/null) || exit ${CANNOT_RUN}
+  [ "$major" -ge 20 ] 2> /dev/null || { echo "This is not Node 20 or later." >&2; exit ${CANNOT_RUN}; }
+  rm -rf "$dir/lib"
+  mv -f "$new/lib" "$new/node" "$dir"
+}
+rm -rf "$root${AGENT_STAMP}" "$new"
 ${puts.join("\n")}
 exit
 }
@@ -41,14 +53,13 @@ exit
 export async function pushAgent(qube: string, stale: PayloadFile[], all: PayloadFile[], ms: number): Promise<void> {
   const stamp = all.map(({ sha256, name }) => `${sha256}  ${name}\n`).join("");
   const puts = [
-    ...stale.map(
-      ({ name, size, sha256 }) => `put ${size} ${sha256} ${name.endsWith(".cjs") ? 644 : 755} ${AGENT_FILES[name]}`,
-    ),
+    ...stale.flatMap(commandsFor),
     `put ${stamp.length} ${createHash("sha256").update(stamp).digest("hex")} 644 ${AGENT_STAMP}`,
   ];
   async function* input() {
     yield script(puts);
-    for (const { source } of stale) yield* createReadStream(source, { highWaterMark: 1 << 20 });
+    for (const { source } of stale.flatMap(({ parts }) => parts))
+      yield* createReadStream(source, { highWaterMark: 1 << 20 });
     yield stamp;
   }
 
@@ -63,6 +74,7 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
       throw new Violation("a reply that nothing asked for");
     const exitCode = await call.ended;
     if (deadline.aborted) throw timedOut(qube, "take in the agent", ms);
+    if (exitCode === CANNOT_RUN) throw failure("runtime-unusable", { qube, evidence });
     const isFull = evidence.some((line) => line.includes("No space left on device"));
     if (exitCode !== 0) throw failure(isFull ? "no-space" : "agent-push-failed", { qube, evidence });
   } catch (error) {
@@ -70,4 +82,12 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
   } finally {
     call.abort();
   }
+}
+
+function commandsFor({ name, parts }: PayloadFile): string[] {
+  const puts = parts.map(({ path, size, sha256 }) => {
+    const target = name === "node" ? `${NEW_RUNTIME}/${path}` : AGENT_FILES[name];
+    return `put ${size} ${sha256} ${name.endsWith(".cjs") ? 644 : 755} ${target}`;
+  });
+  return name === "node" ? [...puts, "take_runtime"] : puts;
 }

@@ -2,6 +2,7 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import manifest from "../../package.json";
+import type { Runtime } from "../node/origin.ts";
 import { fillPrefix } from "../prefix.ts";
 import { normalize, sourceTime } from "../reproducible.ts";
 
@@ -16,10 +17,13 @@ const NO_RPMBUILD = `The RPM needs rpmbuild, which is not installed.
   On Fedora: sudo dnf install rpm-build
   Or build only the tarball: npm run package -- tarball`;
 
-export async function buildRpm(work: string): Promise<string> {
+export async function requireRpmbuild(): Promise<void> {
   if ((await execa("rpmbuild", ["--version"], { reject: false })).failed) throw new Error(NO_RPMBUILD);
+}
+
+export async function buildRpm(work: string, runtime: Runtime): Promise<string> {
   const tree = join(work, "tree");
-  await fillPrefix(join(tree, "usr"));
+  await fillPrefix(join(tree, "usr"), runtime);
   // dom0 gets no code that it does not run.
   rmSync(join(tree, "usr/lib/qvm-gpu/sim"), { recursive: true });
   for (const [path, source] of Object.entries(COPIES)) cpSync(source, join(tree, path));

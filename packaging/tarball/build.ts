@@ -2,6 +2,7 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import manifest from "../../package.json";
+import type { Runtime } from "../node/origin.ts";
 import { fillPrefix, writeLauncher } from "../prefix.ts";
 import { normalize } from "../reproducible.ts";
 
@@ -14,10 +15,10 @@ const COPIES = {
 
 const REPRODUCIBLY = ["--format=gnu", "--sort=name", "--owner=0", "--group=0", "--numeric-owner"];
 
-export async function buildTarball(work: string): Promise<string> {
+export async function buildTarball(work: string, runtime: Runtime): Promise<string> {
   const name = `qvm-gpu-${manifest.version}`;
   const tree = join(work, name);
-  await fillPrefix(tree);
+  await fillPrefix(tree, runtime);
   writeLauncher(tree, "qvm-gpu-sim", "sim/qvm-gpu-sim.cjs");
   for (const [path, source] of Object.entries(COPIES)) cpSync(source, join(tree, path), { recursive: true });
   normalize(tree);

@@ -19,7 +19,7 @@ Runs COMMAND in the dom0 of a simulated Qubes OS host, with qvm-gpu on its PATH.
   --kill-at N:WHEN        kill COMMAND "before" or "after" its Nth change
   --crash-at N:WHEN       the same, and cut the power in that moment
   --state                 print the host's state as JSON, in place of COMMAND
-  --full-runtime          push the real Node binary into the qubes
+  --full-runtime          push the real Node into the qubes
 
 Examples:
   qvm-gpu-sim -- qvm-gpu apply -c config.yaml

@@ -22,6 +22,11 @@ export const agentCauses = {
     message: "The agent could not be installed in QUBE.",
     fix: "Check that its root volume has 200 MB free, then: qvm-gpu resume",
   },
+  "runtime-unusable": {
+    severity: "critical",
+    message: "The Node that qvm-gpu brought cannot run in QUBE.",
+    fix: "Set QVM_GPU_RUNTIME to one file that can, such as bin/node of the Node.js project's linux-x64 archive, version 20 or later. Or install qvm-gpu from its RPM or tarball. Then: qvm-gpu apply QUBE",
+  },
   "guest-failed": {
     severity: "critical",
     message: "A step failed in QUBE.",

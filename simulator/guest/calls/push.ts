@@ -6,8 +6,8 @@ const HEAD = `{
 set -e
 umask 022
 root="\${QVM_GPU_SYSROOT:-}"
-draft=
-trap 'rm -f "$draft"' EXIT
+dir="$root/usr/lib/qvm-gpu" new="$root/usr/lib/qvm-gpu.new" draft=
+trap 'rm -rf "$draft" "$new"' EXIT
 put() {
   mkdir -p "$root\${4%/*}"
   draft="$root$4.new"
@@ -18,9 +18,18 @@ put() {
   mv -f "$draft" "$root$4"
   [ ! -x "$root/usr/sbin/restorecon" ] || "$root/usr/sbin/restorecon" "$4"
 }
-rm -f "$root/usr/lib/qvm-gpu/installed"
+take_runtime() {
+  mkdir -p "$dir" "$new/lib"
+  major=$(LD_LIBRARY_PATH="$new/lib" OPENSSL_CONF=/dev/null "$new/node" \\
+    -p 'process.versions.node.split(".")[0]' < /dev/null) || exit 86
+  [ "$major" -ge 20 ] 2> /dev/null || { echo "This is not Node 20 or later." >&2; exit 86; }
+  rm -rf "$dir/lib"
+  mv -f "$new/lib" "$new/node" "$dir"
+}
+rm -rf "$root/usr/lib/qvm-gpu/installed" "$new"
 `;
-const PUT = /^put \d+ [0-9a-f]{64} [0-7]{3} \/(usr\/lib\/qvm-gpu|etc\/qubes-rpc)\/\w[\w.]*$/;
+const PUT =
+  /^(take_runtime|put \d+ [0-9a-f]{64} [0-7]{3} \/(usr\/lib\/qvm-gpu(\.new(\/lib)?)?|etc\/qubes-rpc)\/\w[\w.+-]*)$/;
 
 /** Undefined while the start of a shell's input could still turn out either way. */
 export function isPush(input: string): boolean | undefined {

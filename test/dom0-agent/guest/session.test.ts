@@ -48,6 +48,7 @@ test("a guest that never reads holds up neither a large request nor a push", asy
   const file = { path: "/etc/big", base64: "A".repeat(1 << 20), mode: "644", owner: "root", group: null };
   const write = withSession("evil", "gpu.Agent", { silenceMs: 200 }, (session) => session.make("file", file));
   expect(await codeOf(write)).toBe("guest-timeout");
-  const runtime = { name: "node", source: process.execPath, size: 1, sha256: "0".repeat(64) };
+  const sha256 = "0".repeat(64);
+  const runtime = { name: "node", sha256, parts: [{ path: "node", source: process.execPath, size: 1, sha256 }] };
   expect(await codeOf(pushAgent("evil", [runtime], [runtime], 200))).toBe("guest-timeout");
 });

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, lstatSync, readFileSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { AGENT_DIR, AGENT_STAMP } from "../../../protocol/installation.ts";
 import { confinedCommand } from "../../../simulator/guest/calls/confine.ts";
 import { isPush } from "../../../simulator/guest/calls/push.ts";
 import { Disk } from "../../../simulator/guest/disk.ts";
@@ -14,8 +15,9 @@ import { gpuQube, hasNamespaces, runningQube } from "./qube.ts";
 function pushOf(content, path) {
   const template = /const script = .*?`(\{\n.*?\n\}\n)`;/s.exec(readFileSync("dom0-agent/guest/push.ts", "utf8"))[1];
   const put = `put ${content.length} ${createHash("sha256").update(content).digest("hex")} 755 ${path}`;
-  const script = template.replace(/\$\{AGENT_STAMP\}/, "/usr/lib/qvm-gpu/installed").replace(/^\$\{puts.*/m, put);
-  return script.replaceAll("\\$", "$") + content;
+  const values = { AGENT_DIR, AGENT_STAMP, NEW_RUNTIME: `${AGENT_DIR}.new`, CANNOT_RUN: 86 };
+  const script = template.replace(/\$\{([A-Z_]+)\}/g, (_, name) => values[name]).replace(/^\$\{puts.*/m, put);
+  return script.replace(/\\([$\\])/g, "$1") + content;
 }
 
 describe("the push", () => {
