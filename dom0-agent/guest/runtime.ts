@@ -1,5 +1,5 @@
 /** Which Node goes into qubes. */
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { failure } from "../causes/finding.ts";
 import { runProgram } from "../program.ts";
@@ -15,9 +15,9 @@ const SYSTEM_CPP_RUNTIME = /^(\/usr)?\/lib(64)?\/([\w-]+\/)?lib(stdc\+\+|gcc_s)\
 export async function runtimeFiles(): Promise<RuntimeFile[]> {
   const named = process.env.QVM_GPU_RUNTIME;
   if (named) {
-    if (existsSync(named) && statSync(named).isFile()) return [["node", named]];
+    if (isReadableFile(named)) return [["node", named]];
     throw failure("agent-push-failed", {
-      message: `QVM_GPU_RUNTIME names ${named}, which is not a file.`,
+      message: `QVM_GPU_RUNTIME names ${named}, which is no file that you can read.`,
       fix: "Set it to a Node that is one file, or unset it.",
     });
   }
@@ -39,4 +39,13 @@ function forQube(libraries: [name: string, source: string][]): RuntimeFile[] {
   return libraries
     .filter(([name, source]) => /^\w[\w.+-]*$/.test(name) && !GLIBC.test(name) && !SYSTEM_CPP_RUNTIME.test(source))
     .map(([name, source]) => [`lib/${name}`, source]);
+}
+
+function isReadableFile(path: string): boolean {
+  try {
+    accessSync(path, constants.R_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
 }

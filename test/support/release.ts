@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { execa } from "execa";
 import { afterAll } from "vitest";
 
@@ -26,9 +26,16 @@ export async function copySources(folder) {
   await execa("xargs", ["-0", "cp", "--parents", "-t", folder], { cwd: CHECKOUT, input: input.join("\0") });
 }
 
+/** Whether the packages' Node cannot be had here. */
+export const lacksCondaForge = lacks("unzip", "zstd") || (lacks("micromamba") && lacks("conda"));
+
+/** For what may download Node: micromamba leaves a note in the home folder. */
+const homeIn = (folder) => ({ HOME: join(folder, "home"), npm_config_update_notifier: "false" });
+
 /** Gives the paths of what `npm run package` wrote. The options are execa's. */
-export async function buildRelease(out, kinds = [], options = {}) {
-  await execa("npm", ["run", "--silent", "package", "--", ...kinds, "--out", out], { cwd: CHECKOUT, ...options });
+export async function buildRelease(out, words = [], options = {}) {
+  const args = ["run", "--silent", "package", "--", ...words, "--out", out];
+  await execa("npm", args, { cwd: CHECKOUT, env: homeIn(dirname(out)), ...options });
   const ending = (text) => readdirSync(out).flatMap((file) => (file.endsWith(text) ? [join(out, file)] : []))[0];
   return { folder: out, rpm: ending(".rpm"), tarball: ending(".tar.gz") };
 }

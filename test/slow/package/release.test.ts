@@ -4,14 +4,18 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { librariesOf } from "../../../dom0-agent/guest/runtime.ts";
 import { version } from "../../../package.json";
-import { buildRelease, CHECKOUT, copySources, lacks, scratchFolder } from "../../support/release.ts";
+import { buildRelease, CHECKOUT, copySources, lacks, lacksCondaForge, scratchFolder } from "../../support/release.ts";
+import { createSim } from "../../support/sim.ts";
 import { makeScratchRoot, QUBES_GID } from "./scratch-root.ts";
 
 const folder = scratchFolder();
 const read = (...path) => fs.readFileSync(join(...path), "utf8");
+const checkNode = (args, options = {}) =>
+  execa("npm", ["run", "--silent", "check-node", "--", ...args], { cwd: CHECKOUT, reject: false, ...options });
 
-describe.skipIf(lacks("rpm", "rpmbuild", "git"))("a release", () => {
+describe.skipIf(lacks("rpm", "rpmbuild", "git") || lacksCondaForge)("a release", () => {
   const copy = join(folder, "another place");
   const unpacked = join(folder, `qvm-gpu-${version}`);
   const PATH = join(folder, "path");
@@ -47,6 +51,72 @@ describe.skipIf(lacks("rpm", "rpmbuild", "git"))("a release", () => {
     const licensed = read(unpacked, "share/licenses/qvm-gpu/LICENSE.libraries").match(/(?<=^==== )\S+/gm);
     expect(new Set(licensed)).toEqual(new Set(stdout.split("\n")));
     expect(read(unpacked, "share/licenses/qvm-gpu/LICENSE.node")).toContain("Node.js");
+  });
+
+  test("has a long-term release of Node, with the libraries that it loads and no others", async () => {
+    const lib = join(unpacked, "lib/qvm-gpu");
+    expect((await execa(join(lib, "node"), ["-p", "typeof process.release.lts"])).stdout).toBe("string");
+    const loaded = (await librariesOf(join(lib, "node"))).map(([path, source]) => [path, fs.realpathSync(source)]);
+    const brought = fs.readdirSync(join(lib, "lib")).map((name) => [`lib/${name}`, join(lib, "lib", name)]);
+    expect(Object.fromEntries(loaded)).toEqual(Object.fromEntries(brought));
+  });
+
+  test("check-node accepts its Node, as a folder and as a list, and names each change to it", async () => {
+    const lib = join(folder, "changed");
+    fs.cpSync(join(unpacked, "lib/qvm-gpu"), lib, { recursive: true });
+    const input = (await execa("sh", ["-c", "sha256sum node lib/*"], { cwd: lib })).stdout;
+    expect(await checkNode(["-"], { input })).toMatchObject({ exitCode: 0, stdout: expect.stringContaining(": 18.") });
+    expect(await checkNode(["-"], { input: "" })).toMatchObject({ exitCode: 1 });
+
+    fs.appendFileSync(join(lib, "lib/libcrypto.so.3"), "x");
+    fs.renameSync(join(lib, "lib/libz.so.1"), join(lib, "lib/libc.so.6"));
+    const { exitCode, stderr } = await checkNode([lib]);
+    expect([exitCode, ...stderr.split("\n  ").slice(1)]).toEqual([
+      1,
+      "lib/libcrypto.so.3 differs",
+      "lib/libz.so.1 is missing",
+      "lib/libc.so.6 does not belong to it",
+    ]);
+  });
+
+  test("its Node, when it runs a build from npm, goes into a qube with its libraries", async () => {
+    const sim = createSim();
+    const config = sim.config({ qubes: { gpu: { source: "debian-13-xfce", devices: [], cuda: "runtime" } } });
+    const command = [join(unpacked, "lib/qvm-gpu/node"), join(CHECKOUT, "dist/qvm-gpu.cjs"), "apply", "-c", config];
+    expect(await sim.run(command, { flags: ["--full-runtime"] })).toMatchObject({ exitCode: 0 });
+    const { root } = (await sim.state()).qubes.gpu.folders;
+    expect(await checkNode([join(root, "usr/lib/qvm-gpu")])).toMatchObject({ exitCode: 0 });
+  });
+
+  describe("with --runtime", () => {
+    async function archiveOf(name, node) {
+      fs.cpSync(node, join(folder, name, "bin/node"), { dereference: true });
+      fs.writeFileSync(join(folder, name, "LICENSE"), `The licence of ${name}`);
+      await execa("tar", ["-cf", `${name}.tar`, name], { cwd: folder });
+      return join(folder, `${name}.tar`);
+    }
+
+    test("holds that archive's Node alone", async ({ skip }) => {
+      skip((await librariesOf(process.execPath)).length > 0, "This machine's Node is not one file.");
+      const archive = await archiveOf("node-own", process.execPath);
+      const { tarball } = await buildRelease(join(folder, "own"), ["tarball", "--runtime", archive]);
+      await execa("tar", ["-xf", tarball, "--strip-components=1"], { cwd: join(folder, "own") });
+      expect((await execa(join(folder, "own/bin/qvm-gpu"), ["--version"])).stdout).toBe(version);
+      expect(read(folder, "own/share/licenses/qvm-gpu/LICENSE.node")).toBe("The licence of node-own");
+      expect(await checkNode([join(folder, "own/lib/qvm-gpu"), "--runtime", archive])).toMatchObject({ exitCode: 0 });
+      expect((await checkNode([join(folder, "own/lib/qvm-gpu")])).stderr).toContain("node differs");
+    });
+
+    test("refuses what is no archive, one without Node, and a Node that is not one file", async () => {
+      const lacking = await archiveOf("node-lacking", join(unpacked, "lib/qvm-gpu/node"));
+      for (const [archive, why] of [
+        [release.rpm, "cannot be unpacked"],
+        [release.tarball, "has no bin/node"],
+        [lacking, "as one file"],
+      ]) {
+        await expect(buildRelease(join(folder, "refused"), ["tarball", "--runtime", archive])).rejects.toThrow(why);
+      }
+    });
   });
 
   describe("the tarball's installer", () => {
