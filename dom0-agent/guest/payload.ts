@@ -28,7 +28,7 @@ export async function payload(): Promise<PayloadFile[]> {
   return [await knownRuntime, ...scripts()];
 }
 
-/** Tells one agent from another without reading the runtime's 133 MB. */
+/** Tells one agent from another without reading the runtime's 139 MB. */
 export function agentIdentity(): string[] {
   return scripts().map(({ sha256 }) => sha256);
 }
