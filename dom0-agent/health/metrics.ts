@@ -27,6 +27,7 @@ const GAUGES: [name: string, help: string, samples: (qube: QubeHealth) => Sample
     "1 for each root cause that the last check found.",
     ({ findings }) => findings.map(({ code, severity }) => [{ code, severity }, 1]),
   ],
+  ["managed", "1 if the config or the journal names the qube or its template.", (qube) => [[{}, Number(qube.managed)]]],
   ["last_check_timestamp_seconds", "When the qube was checked.", (qube) => [[{}, Date.parse(qube.checkedAt) / 1000]]],
   [
     "info",

@@ -19,8 +19,9 @@ groups:
         annotations:
           summary: "{{ $labels.qube }} will break or has drifted: {{ $labels.code }}. See: qvm-gpu health {{ $labels.qube }}"
 
+      # A qube that qvm-gpu does not manage, such as a Windows qube, need not answer.
       - alert: QvmGpuUnknown
-        expr: qvm_gpu_status{status="unknown"} == 1
+        expr: qvm_gpu_status{status="unknown"} == 1 unless ignoring (status) qvm_gpu_managed == 0
         for: 15m
         labels:
           severity: warning

@@ -57,6 +57,8 @@ describe.skipIf(lacks("promtool"))("Prometheus", () => {
   test("a broken qube raises one", () => expectAlerts(metrics.broken, ["QvmGpuBroken"]));
   test("drift raises one", () => expectAlerts(metrics.drifted, ["QvmGpuAtRisk"]));
   test("a qube that cannot be asked raises one", () => expectAlerts(metrics.unknown, ["QvmGpuUnknown"]));
+  test("a qube that is not ours raises none for that", () =>
+    expectAlerts(metrics.unknown.replace(/^(qvm_gpu_managed\S+) .*/m, "$1 0"), []));
   test("a file that is no longer written raises one", () =>
     expectAlerts(metrics.healthy, ["QvmGpuChecksStopped"], "0+0x90"));
   test("a hot GPU raises one", () =>
