@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { restartDevices } from "./boot/devices.ts";
-import { NO_BOOTABLE_DEVICE, ROOT_PANIC, startKernel } from "./boot/firmware.ts";
+import { NO_KERNEL_RAN, ROOT_PANIC, startKernel } from "./boot/firmware.ts";
 import { mountAll, unmountAll } from "./boot/mounts.ts";
 import { startUserland } from "./boot/userland.ts";
 import { endProcesses, processesOf } from "./calls/processes.ts";
@@ -33,7 +33,7 @@ const served = new Map<string, System>();
 
 export async function boot(machine: Machine): Promise<Boot> {
   const disk = Disk.open(machine.root);
-  if (!disk) return { ok: false, consoleLog: machine.kernel ? ROOT_PANIC : NO_BOOTABLE_DEVICE, seconds: 2 };
+  if (!disk) return { ok: false, consoleLog: machine.kernel ? ROOT_PANIC : NO_KERNEL_RAN, seconds: 2 };
   if (harmDisk(disk, machine)) disk.save();
   const started = startKernel(machine, disk);
   if (typeof started === "string") return { ok: false, consoleLog: started, seconds: 2 };

@@ -6,8 +6,8 @@ import { bootSectorPath, grubConfigPath, type Initramfs } from "./files.ts";
 
 type Started = Pick<Memory, "kernel" | "cmdline" | "earlyBlacklist">;
 
-export const NO_BOOTABLE_DEVICE =
-  "SeaBIOS\nBooting from Hard Disk...\nBoot failed: not a bootable disk\n\nNo bootable device.\n";
+/** The firmware and GRUB write to the emulated screen. Only a kernel writes to Xen's console. */
+export const NO_KERNEL_RAN = "";
 export const ROOT_PANIC =
   "[    1.204411] Kernel panic - not syncing: VFS: Unable to mount root fs on unknown-block(0,0)\n";
 
@@ -21,11 +21,10 @@ export function startKernel(machine: Machine, disk: Disk): Started | string {
       earlyBlacklist: null,
     };
   }
-  if (!disk.has(bootSectorPath(disk))) return NO_BOOTABLE_DEVICE;
+  if (!disk.has(bootSectorPath(disk))) return NO_KERNEL_RAN;
   const entry = /^menuentry .*\{\n([^}]*)/m.exec(disk.read(grubConfigPath(disk)))?.[1] ?? "";
   const [, image, kernel, options = ""] = /^\s*linux\s+(\/boot\/vmlinuz-(\S+)) *(.*)/m.exec(entry) ?? [];
-  if (!image || !kernel) return "GNU GRUB  version 2.12\n\nMinimal BASH-like line editing is supported.\n\ngrub> \n";
-  if (!disk.has(image)) return `error: file \`${image}' not found.\nerror: you need to load the kernel first.\n`;
+  if (!image || !kernel || !disk.has(image)) return NO_KERNEL_RAN;
 
   const path = /^\s*initrd\s+(\S+)/m.exec(entry)?.[1];
   if (!path || !disk.read(path).startsWith("{")) return ROOT_PANIC;

@@ -17,7 +17,7 @@ test.each([
 ])("%s boots by itself only once it has a kernel and GRUB", async (template, install, setUp) => {
   const qube = newQube(template);
   for (const commands of [install, setUp]) {
-    expect(await qube.reboot()).toMatchObject({ ok: false, consoleLog: expect.stringContaining("No bootable device") });
+    expect(await qube.reboot()).toMatchObject({ ok: false, consoleLog: "" });
     await boot({ ...qube.machine, kernel: "6.12.47-1.fc41" });
     expect(qube.read("/proc/cmdline")).not.toContain("BOOT_IMAGE");
     await qube.must(...commands);
