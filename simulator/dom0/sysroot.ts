@@ -1,14 +1,12 @@
 /** The files of the pretend dom0, which QVM_GPU_SYSROOT points at. */
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { hasIommu } from "../faults/scope.ts";
 import type { Host } from "../host/host.ts";
-import type { Qube } from "../host/qube.ts";
 import { DOM0_MIB } from "../host/spec.ts";
 import { put } from "../link/put.ts";
+import { DOM0_USES_MIB, freeMemoryMiB } from "../xen/memory.ts";
 import { writeSysfs } from "./sysfs.ts";
-
-const LIBXL_LOG = "var/log/libvirt/libxl/libxl-driver.log";
 
 export const sysrootOf = (host: Host) => join(host.dir, "dom0");
 export const xlInfoFile = (host: Host) => join(host.dir, "xl-info");
@@ -22,7 +20,7 @@ export function writeSysroot(host: Host): void {
   put(join(root, "proc/cmdline"), `${words.filter(Boolean).join(" ")}\n`);
   put(join(root, "etc/qubes-release"), `Qubes release ${release} (R${release})\n`);
   fs.mkdirSync(join(root, "etc/qvm-gpu"), { recursive: true });
-  append(join(root, LIBXL_LOG), "");
+  put(join(root, "proc/meminfo"), dom0Meminfo());
   writeSysfs(host, join(root, "sys/bus/pci"));
   writeXlInfo(host);
 }
@@ -34,7 +32,7 @@ export function writeXlInfo(host: Host): void {
     nr_cpus: host.spec.cpus,
     virt_caps: `pv hvm${hasIommu(host) ? " hvm_directio pv_directio" : ""} hap`,
     total_memory: host.spec.memory,
-    free_memory: Math.max(0, freeMemoryMiB(host)),
+    free_memory: Math.max(0, Math.floor(freeMemoryMiB(host))),
     xen_version: host.spec.release === "4.3" ? "4.19.3" : "4.17.5",
     xen_commandline: `placeholder console=none dom0_mem=min:1024M dom0_mem=max:${DOM0_MIB}M ucode=scan smt=off`,
   };
@@ -42,21 +40,12 @@ export function writeXlInfo(host: Host): void {
   put(xlInfoFile(host), lines.join(""));
 }
 
-export function freeMemoryMiB({ spec, qubes }: Host): number {
-  return qubes.reduce((free, { domain }) => free - (domain?.settings.memoryMiB ?? 0), spec.memory - DOM0_MIB);
-}
-
-/** As with xenconsoled, a qube's log holds all its boots. */
-export function logConsole(host: Host, qube: Qube, text: string): void {
-  append(join(sysrootOf(host), `var/log/xen/console/guest-${qube.name}.log`), `Logfile Opened\n${text}`);
-}
-
-export function logLibxl(host: Host, line: string): void {
-  const time = new Date().toISOString().replace("T", " ").replace("Z", "+0000");
-  append(join(sysrootOf(host), LIBXL_LOG), `${time}: libxl: ${line}\n`);
-}
-
-function append(file: string, text: string): void {
-  fs.mkdirSync(dirname(file), { recursive: true });
-  fs.appendFileSync(file, text);
+function dom0Meminfo(): string {
+  const cached = 1024;
+  const free = DOM0_MIB - DOM0_USES_MIB - cached;
+  const sizes = { MemTotal: DOM0_MIB, MemFree: free, Buffers: 0, Cached: cached, SwapTotal: 4096, SwapFree: 4096 };
+  const lines = Object.entries(sizes).map(
+    ([key, mib]) => `${`${key}:`.padEnd(16)}${String(mib * 1024).padStart(8)} kB\n`,
+  );
+  return lines.join("");
 }

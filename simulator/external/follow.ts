@@ -1,5 +1,5 @@
 /** Boots and halts the simulated guests as the real qubesd starts and stops its qubes. */
-import { logConsole } from "../dom0/sysroot.ts";
+import { logConsole } from "../dom0/logs.ts";
 import { openDisksForBoot } from "../faults/inflict.ts";
 import { boot } from "../guest/guest.ts";
 import { rootOf } from "../host/disks.ts";

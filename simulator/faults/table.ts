@@ -8,11 +8,15 @@ const HOST_FAULTS: Record<string, string> = {
   "pci-reset-failed": "The GPU has no reset method. The option no-strict-reset gets past that.",
   "pci-in-use": "libvirt says that the qube gpu-holder has the GPU.",
   "not-enough-memory": "Xen has no memory for the qube.",
-  "pci-memory-hole": "With the GPU and more than 2048 MiB, the firmware finds no disk.",
-  "qrexec-timeout": "The boot stalls, and qubesd gives up after qrexec_timeout.",
+  "memory-in-use": "A balanced qube uses 3000 MiB, so it gives little back.",
+  "stubdom-no-dma-memory": "The stub domain gets no memory for DMA, which only its own log says.",
+  "pci-memory-hole": "With the GPU and more than 2048 MiB, the firmware finds no disk. No log says so.",
+  "qrexec-timeout": "The boot stalls with nothing on the console, and qubesd gives up after qrexec_timeout.",
   "slow-boot": "The boot takes 200 seconds, which the default qrexec_timeout does not allow.",
   "hang-at-boot": "The boot stalls, and admin.vm.Start is not answered until the qube is killed.",
   "hang-at-shutdown": "The guest ignores a shutdown.",
+  "frozen-at-shutdown":
+    "The guest does not even take the request. qubesd stands still for 60 seconds, and gives no reply.",
   "kill-unanswered": "admin.vm.Kill does its work and never answers.",
   "qubesd-restart": "qubesd restarts during the first start and during the first shutdown.",
 };

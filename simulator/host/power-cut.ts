@@ -10,6 +10,8 @@ export async function cutPower(host: Host): Promise<void> {
   host.deaf.clear();
   // Xen counts its domains from 1 again.
   host.lastXid = -1;
+  // qubesd reads the assignments from qubes.xml, and then knows whose each is.
+  for (const { name, assignments } of host.qubes) for (const one of assignments) one.frontend = name;
   if (!host.qubesd) return;
   for (const { name } of running) await askReal(host, "vm.Kill", name);
   await followAll(host);

@@ -49,6 +49,8 @@ export type Domain = {
   hasGuest?: boolean;
   /** Its start goes on until it is killed. */
   isHung?: boolean;
+  /** qmemman may shrink it. */
+  isBalanced?: boolean;
   xid: number;
   startTime: string;
   /** The root that it was started from. */

@@ -9,6 +9,7 @@ import { properties } from "./calls/properties.ts";
 import { checkName, noSuchQube, qubes } from "./calls/qubes.ts";
 import { volumes } from "./calls/volumes.ts";
 import { insist, NoReply, never, QubesError } from "./errors.ts";
+import { standstillOf } from "./standstill.ts";
 import { writeEvent } from "./wire.ts";
 
 /** Where a reply goes. `gone` tells that nobody reads it any more. */
@@ -19,6 +20,7 @@ const METHODS = { "4.2": { ...COMMON, ...devices42 }, "4.3": { ...COMMON, ...dev
 
 /** Settles when qubesd would close the connection. */
 export async function answer(host: Host, request: Request, maySee: MaySee, listener: Listener): Promise<void> {
+  while (standstillOf(host)) await standstillOf(host);
   try {
     const { release } = host.spec;
     const method = METHODS[release][request.method.replace(/^admin\./, "")];

@@ -1,11 +1,13 @@
 /** Why qubesd, qmemman or libvirt would refuse to start a qube. */
-import { freeMemoryMiB, logLibxl } from "../dom0/sysroot.ts";
+import { logLibxl } from "../dom0/logs.ts";
 import { faultsOf, hasIommu } from "../faults/scope.ts";
 import { announce, type Host } from "../host/host.ts";
 import { deviceIdOf, deviceIn, type PciDevice } from "../host/pci.ts";
 import { propertyOf } from "../host/properties.ts";
 import { type Assignment, featureOf, type Qube } from "../host/qube.ts";
 import { insist, QubesError } from "../qubesd/errors.ts";
+import { hasMemoryFor } from "./memory.ts";
+import { startStubDomain } from "./stub-domain.ts";
 
 /** The PCI devices that the qube starts with. */
 export function admit(host: Host, qube: Qube): PciDevice[] {
@@ -13,6 +15,12 @@ export function admit(host: Host, qube: Qube): PciDevice[] {
     announce(host, qube, "domain-start-failed", { reason });
     throw new QubesError(name, message);
   };
+  const refuseAsLibvirt = (reason: string) =>
+    refuse(
+      "QubesException",
+      reason,
+      `Start failed: ${reason}, see /var/log/libvirt/libxl/libxl-driver.log for details`,
+    );
   const rationale = host.spec.release === "4.3" && featureOf(qube, "prohibit-start");
   if (rationale) refuse("QubesException", `Qube start is prohibited. Rationale: ${rationale}`);
   if (propertyOf(host, qube, "virt_mode") === "pvh" && !propertyOf(host, qube, "kernel")) {
@@ -33,15 +41,11 @@ export function admit(host: Host, qube: Qube): PciDevice[] {
       refuse("QubesException", `Pci device dom0:${port}:${deviceId} not available`);
     }
     const reason = libvirtRefusal(host, qube, device, assignment);
-    if (reason) {
-      const message = `Start failed: ${reason}, see /var/log/libvirt/libxl/libxl-driver.log for details`;
-      refuse("QubesException", reason, message);
-    }
+    if (reason) refuseAsLibvirt(reason);
     devices.set(device.address, device);
   }
 
-  const isTooLarge = Number(propertyOf(host, qube, "memory")) > freeMemoryMiB(host);
-  if (isTooLarge || faultsOf(host, qube).includes("not-enough-memory")) {
+  if (!hasMemoryFor(host, qube) || faultsOf(host, qube).includes("not-enough-memory")) {
     refuse("QubesMemoryError", `Not enough memory to start domain '${qube.name}'`);
   }
   const gpu = [...devices.values()].find((device) => device.gpu);
@@ -50,6 +54,9 @@ export function admit(host: Host, qube: Qube): PciDevice[] {
     const reason =
       "Failed to start an HVM qube with PCI devices assigned - hardware does not support IOMMU/VT-d/AMD-Vi";
     refuse("QubesException", reason);
+  }
+  if (propertyOf(host, qube, "virt_mode") === "hvm" && !startStubDomain(host, qube, [...devices.values()])) {
+    refuseAsLibvirt(`internal error: libxenlight failed to create new domain '${qube.name}'`);
   }
   return [...devices.values()];
 }

@@ -1,5 +1,6 @@
 import { startTimeNow } from "../dom0/clock.ts";
-import { logConsole, writeXlInfo } from "../dom0/sysroot.ts";
+import { logConsole } from "../dom0/logs.ts";
+import { writeXlInfo } from "../dom0/sysroot.ts";
 import { openDisksForBoot } from "../faults/inflict.ts";
 import { faultsOf } from "../faults/scope.ts";
 import { boot } from "../guest/guest.ts";
@@ -43,6 +44,7 @@ function createDomain(host: Host, qube: Qube): Domain {
   qube.lastMaxMemoryMiB = Number(propertyOf(host, qube, "maxmem")) || settings.memoryMiB;
   qube.domain = {
     isUp: false,
+    isBalanced: Number(propertyOf(host, qube, "maxmem")) > 0,
     xid: host.lastXid,
     startTime: startTimeNow(host),
     origin: rootOf(host, qube).content,
@@ -74,13 +76,11 @@ async function connects(host: Host, qube: Qube, domain: Domain): Promise<boolean
 
 async function bootGuest(host: Host, qube: Qube, { settings }: Domain): Promise<Boot> {
   const faults = faultsOf(host, qube);
-  const stuck = (consoleLog: string) => ({ ok: false, consoleLog, seconds: 0 });
-  if (faults.includes("qrexec-timeout") || faults.includes("hang-at-boot")) {
-    return stuck("Booting from Hard Disk...\nLoading Linux ...\nLoading initial ramdisk ...\n");
-  }
-  if (faults.includes("pci-memory-hole") && settings.pci.length > 0 && settings.memoryMiB > MEMORY_HOLE_MIB) {
-    return stuck("Booting from Hard Disk...\nBoot failed: could not read the boot disk\n\nNo bootable device.\n");
-  }
+  const hangs = faults.includes("qrexec-timeout") || faults.includes("hang-at-boot");
+  const overlaps =
+    faults.includes("pci-memory-hole") && settings.pci.length > 0 && settings.memoryMiB > MEMORY_HOLE_MIB;
+  // No kernel gets as far as the console.
+  if (hangs || overlaps) return { ok: false, consoleLog: "", seconds: 0 };
   const booted = await boot(machineOf(host, qube));
   return faults.includes("slow-boot") ? { ...booted, seconds: SLOW_BOOT_SECONDS } : booted;
 }

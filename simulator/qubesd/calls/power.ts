@@ -4,15 +4,21 @@ import { announce } from "../../host/host.ts";
 import { netvmOf, propertyOf } from "../../host/properties.ts";
 import { powerState, type Qube } from "../../host/qube.ts";
 import { DOM0_MIB } from "../../host/spec.ts";
+import { keptMiB } from "../../xen/memory.ts";
 import { start } from "../../xen/start.ts";
 import { kill, shutDown } from "../../xen/stop.ts";
 import { type Call, keyValues, type Methods } from "../call.ts";
-import { insist, never, QubesError } from "../errors.ts";
+import { insist, NoReply, never, QubesError } from "../errors.ts";
+import { standStill } from "../standstill.ts";
+
+/** How long libxl waits for a guest to take a request. */
+const LIBXL_SECONDS = 60;
 
 export const power: Methods = {
   "vm.CurrentState": {
-    answer({ qube }) {
-      const mib = qube.class === "AdminVM" ? DOM0_MIB : (qube.domain?.settings.memoryMiB ?? 0);
+    answer({ host, qube }) {
+      const ofQube = Math.max(qube.domain?.settings.memoryMiB ?? 0, Math.round(keptMiB(host, qube)));
+      const mib = qube.class === "AdminVM" ? DOM0_MIB : ofQube;
       const memory = { mem: mib * 1024, mem_static_max: (qube.lastMaxMemoryMiB || mib) * 1024 };
       return keyValues({ ...memory, cputime: mib ? 10 ** 9 : 0, power_state: powerState(qube) }).join(" ");
     },
@@ -42,6 +48,12 @@ async function shutdown({ host, qube, argument }: Call): Promise<undefined> {
     throw new QubesError(name, `There are other VMs connected to this VM: ${clients.join(", ")}`);
   }
   announce(host, qube, "domain-pre-shutdown", { force: words.includes("force") ? "True" : "False" });
+  if (faultsOf(host, qube).includes("frozen-at-shutdown")) {
+    await standStill(host, LIBXL_SECONDS);
+    const reason = `internal error: Failed to shutdown domain '${qube.domain?.xid}' with libxenlight`;
+    announce(host, qube, "domain-shutdown-failed", { reason });
+    throw new NoReply();
+  }
   const obeys = shutDown(host, qube);
   if (!words.includes("wait")) return;
   if (host.deaf.has(qube)) await never();

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { createSim } from "../../support/sim.ts";
@@ -25,14 +25,70 @@ test.for([
   await admin("vm.Start", "debian-13-minimal");
 });
 
-test("pci-memory-hole shows on the console, and not with less memory", async () => {
-  const { sim, admin } = await withGpu("pci-memory-hole");
+const logOf = (sim, domain) => readFileSync(join(sim.sysroot, `var/log/xen/console/guest-${domain}.log`), "utf8");
+
+test.for(["pci-memory-hole", "qrexec-timeout", "no-bootable-kernel"])("%s leaves the console empty", async (fault) => {
+  const { sim, admin } = await withGpu(fault);
+  await admin("vm.property.Set+kernel", QUBE, "");
+  await sim.hold(["--fault", fault]);
   await expect(admin("vm.Start", QUBE)).rejects.toThrow("Cannot connect");
-  expect(readFileSync(join(sim.sysroot, `var/log/xen/console/guest-${QUBE}.log`), "utf8")).toContain(
-    "No bootable device",
-  );
+  expect(logOf(sim, QUBE)).toMatch(/^\[[\d :-]+\] Logfile Opened\s+$/);
+  expect(logOf(sim, `${QUBE}-dm`)).toContain("xen_pt_realize");
+});
+
+test("pci-memory-hole spares a qube with less memory", async () => {
+  const { admin } = await withGpu("pci-memory-hole");
   await admin("vm.property.Set+memory", QUBE, "2000");
+  expect(await admin("vm.Start", QUBE)).toBe("");
+});
+
+test("why a stub domain failed is in its own log, and libxl's is out of reach", async () => {
+  const { sim, admin } = await withGpu("stubdom-no-dma-memory");
+  await expect(admin("vm.Start", QUBE)).rejects.toThrow("libxenlight failed to create new domain");
+  expect(logOf(sim, `${QUBE}-dm`)).toContain("Could not setup SWIOTLB");
+  expect(existsSync(join(sim.sysroot, "var/log/libvirt"))).toBe(false);
+});
+
+// dom0 keeps 2300 MiB, and 25 stay free. An HVM with 4 vcpus takes 154 more, and on 4.3 also 32 for its 4096.
+test.for([
+  ["4.2", 2325 + 4096 + 154],
+  ["4.3", 2325 + 4096 + 186],
+])("on %s, a start of 4096 MiB just fits a host of %i", async ([release, memory]) => {
+  const { admin } = await createSim({ release, memory }).hold();
+  for (const [name, value] of Object.entries({ virt_mode: "hvm", maxmem: 0, vcpus: 4, memory: 4097 })) {
+    await admin(`vm.property.Set+${name}`, QUBE, String(value));
+  }
+  await expect(admin("vm.Start", QUBE)).rejects.toThrow("Not enough memory");
+  await admin("vm.property.Set+memory", QUBE, "4096");
+  expect(await admin("vm.Start", QUBE)).toBe("");
+});
+
+test("a balanced qube shrinks by what it uses, whatever its `memory` is", async () => {
+  const sim = createSim({ memory: 8192 });
+  const { admin } = await sim.hold();
+  await admin("vm.property.Set+memory", "fedora-42-xfce", "3000");
+  await admin("vm.Start", "fedora-42-xfce");
+  await admin("vm.property.Set+memory", QUBE, "4000");
+  const busy = await sim.hold(["--fault", "memory-in-use:fedora-42-xfce"]);
+  await expect(admin("vm.Start", QUBE)).rejects.toThrow("Not enough memory");
+  await busy.leave();
+  expect(await admin("vm.Start", QUBE)).toBe("");
+});
+
+test("the shutdown of a frozen guest gets no reply, and a kill ends it", async () => {
+  const { admin } = await withGpu("frozen-at-shutdown");
   await admin("vm.Start", QUBE);
+  await expect(admin("vm.Shutdown", QUBE)).rejects.toThrow("no reply");
+  expect(await admin("vm.CurrentState", QUBE)).toMatch(/Running$/);
+  await admin("vm.Kill", QUBE);
+  expect(await admin("vm.CurrentState", QUBE)).toMatch(/Halted$/);
+});
+
+test("after a restart of dom0, an assignment names its qube", async () => {
+  const { sim, admin } = await withGpu("slow-boot");
+  expect(await admin("vm.device.pci.Assigned", QUBE)).not.toContain("frontend_domain");
+  await sim.run(["true"], { flags: ["--power-cut"] });
+  expect(await admin("vm.device.pci.Assigned", QUBE)).toContain(`frontend_domain='${QUBE}'`);
 });
 
 test("no-strict-reset=False turns the option on", async () => {
