@@ -95,23 +95,25 @@ test("qubesd restarts during a start and during a shutdown", async () => {
   await endsAsUndisturbed(sim);
 });
 
-test("a qube of ours that hangs at shutdown is killed, though qubesd never answers the kill", async () => {
+const STUCK = ["hang-at-shutdown", "frozen-at-shutdown"];
+
+test.each(STUCK)("%s: a qube of ours is killed, though qubesd never answers the kill", async (fault) => {
   const sim = createSim({ shutdown_timeout: 1 });
   const {
     qubes: [gpu],
-  } = await succeeds(sim, ["apply"], qubes, ["--fault", "hang-at-shutdown", "--fault", "kill-unanswered"]);
+  } = await succeeds(sim, ["apply"], qubes, ["--fault", fault, "--fault", "kill-unanswered"]);
   expect(gpu.findings).toContainEqual(expect.objectContaining({ code: "shutdown-timeout", severity: "warning" }));
   await endsAsUndisturbed(sim);
 });
 
-test("the user's qube that hangs at shutdown is not killed", async () => {
+test.each(STUCK)("%s: the user's qube is not killed", async (fault) => {
   const sim = createSim({
     shutdown_timeout: 1,
     qubes: [{ name: "mine", template: "debian-13-xfce", class: "standalone", running: true }],
   });
   const {
     qubes: [mine],
-  } = await command(sim, ["apply", "mine", "--yes"], undefined, ["--fault", "hang-at-shutdown:mine"]);
+  } = await command(sim, ["apply", "mine", "--yes"], undefined, ["--fault", `${fault}:mine`]);
   expect(mine.findings[0]).toMatchObject({ code: "shutdown-timeout", message: "Waited 1 s for mine to shut down." });
   expect((await sim.state()).qubes.mine).toMatchObject({ power: "Running", boots: 1 });
 });

@@ -1,7 +1,8 @@
 /** Starting and stopping. Qubes has no reboot: a qube that restarts itself stays halted. */
 import { failure } from "../../causes/finding.ts";
+import { hasCause } from "../../causes/findings-of.ts";
 import { admin } from "../admin.ts";
-import { expecting } from "../errors.ts";
+import { expecting, QubesError } from "../errors.ts";
 import { subscribe } from "../events.ts";
 import { bootOf } from "../prefs.ts";
 import { confirm, type Target } from "./target.ts";
@@ -61,7 +62,8 @@ async function stopWith(method: string, qube: Target, boot: string, limit?: numb
     };
     const stopped = committed();
     const asked = admin(method, qube.name, { signal: over.signal });
-    await Promise.race([stopped, asked.then(() => stopped, expecting("QubesVMNotStartedError"))]);
+    const heard = asked.catch((error) => (mayYetHalt(error) ? undefined : Promise.reject(error)));
+    await Promise.race([stopped, heard.then(() => stopped, expecting("QubesVMNotStartedError"))]);
     return { outcome: "halted" } as const;
   } catch (error) {
     if (over.signal.aborted) return { outcome: "late", seconds } as const;
@@ -70,4 +72,13 @@ async function stopWith(method: string, qube: Target, boot: string, limit?: numb
     clearTimeout(timer);
     over.abort();
   }
+}
+
+/**
+ * libxl gives up after 60 s on a guest that is frozen, or is shutting down already. qubesd then closes the call without
+ * an answer, and its later versions call that a timeout. Either way the qube gets the rest of its time.
+ */
+function mayYetHalt(error: unknown): boolean {
+  if (error instanceof QubesError) return error.errorClass === "QubesVMShutdownTimeoutError";
+  return hasCause(error, "qubesd-error");
 }
