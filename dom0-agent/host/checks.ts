@@ -3,6 +3,7 @@ import { type Finding, finding } from "../causes/finding.ts";
 import { cardVerdicts } from "./card-checks.ts";
 import { wholeCards } from "./cards.ts";
 import type { Host } from "./facts.ts";
+import { DOM0_BOOST, memoryToStart } from "./start-cost.ts";
 import { findingsIn, type Verdict } from "./verdict.ts";
 
 interface Demand {
@@ -36,12 +37,17 @@ function siblings({ functions }: Host, { qube, addresses }: Demand): Finding[] |
   );
 }
 
-function memory({ totalMemory, dom0Memory }: Host, { qube = "The qube", memory = 0 }: Demand): Finding[] | null {
+/** dom0's share is an estimate, so only what could not start beside an idle dom0 is refused. */
+function memory(host: Host, { qube = "The qube", memory = 0, vcpus }: Demand): Finding[] | null {
+  const { totalMemory, dom0Memory } = host;
   if (totalMemory === null) return null;
-  const most = totalMemory - dom0Memory;
-  const message = `${qube} needs ${memory} MiB of memory. This host has ${totalMemory} MiB, of which dom0 keeps ${dom0Memory}.`;
-  const fix = `Set \`memory\` in the config to well under ${most}.`;
-  return memory > most ? [finding("not-enough-memory", { message, fix })] : [];
+  const needed = memoryToStart({ memory, vcpus }, host);
+  const spare = totalMemory - dom0Memory;
+  if (needed <= spare) return [];
+  const severity = needed > totalMemory - DOM0_BOOST ? "critical" : "warning";
+  const message = `${qube} needs ${needed} MiB to start with ${memory} MiB of memory. This host has ${totalMemory} MiB, of which dom0 keeps about ${dom0Memory}.`;
+  const fix = `Set \`memory\` in the config to well under ${spare}.`;
+  return [finding("not-enough-memory", { severity, message, fix })];
 }
 
 function cpus({ cpus }: Host, { qube = "The qube", vcpus = 0 }: Demand): Finding[] | null {

@@ -1,5 +1,7 @@
-import { inDom0 } from "../places.ts";
+import { readFileSync } from "node:fs";
+import { inDom0, sysPath } from "../places.ts";
 import { runProgram } from "../program.ts";
+import { CACHE_FACTOR, DOM0_BOOST } from "./start-cost.ts";
 import { type PciFunction, readFunctions, readKernelLine } from "./sysfs.ts";
 
 /** Qubes boots Xen with dom0_mem=min:1024M. */
@@ -8,10 +10,12 @@ const MIB_PER_UNIT: Record<string, number> = { b: 2 ** -20, k: 2 ** -10, m: 1, g
 
 /** What only dom0 can see. Null is unknown, as all of it is in a management qube. Memory is in MiB. */
 export interface Host {
+  /** Of Qubes, as in "4.3". */
+  release: string | null;
   xenVersion: string | null;
   cpus: number | null;
   totalMemory: number | null;
-  /** The least that dom0 keeps for itself. */
+  /** About what dom0 keeps for itself. */
   dom0Memory: number;
   hasIommu: boolean | null;
   kernelLine: string | null;
@@ -20,15 +24,18 @@ export interface Host {
 
 export async function readHost(): Promise<Host> {
   // A management qube has a /sys and a /proc too, but they describe that qube.
-  if (!inDom0()) return { ...parseXlInfo(""), kernelLine: null, functions: null };
+  if (!inDom0()) return { ...parseXlInfo(""), release: null, kernelLine: null, functions: null };
+  const xen = parseXlInfo((await runProgram("xl", ["info"])) ?? "");
   return {
-    ...parseXlInfo((await runProgram("xl", ["info"])) ?? ""),
+    ...xen,
+    release: /release (\d+\.\d+)/.exec(textOf("/etc/qubes-release"))?.[1] ?? null,
+    dom0Memory: keptByDom0(textOf("/proc/meminfo")) ?? xen.dom0Memory,
     kernelLine: readKernelLine(),
     functions: readFunctions(),
   };
 }
 
-export function parseXlInfo(output: string): Omit<Host, "kernelLine" | "functions"> {
+export function parseXlInfo(output: string): Omit<Host, "release" | "kernelLine" | "functions"> {
   const field = (name: string) => new RegExp(`^${name} *:(.*)$`, "m").exec(output)?.[1]?.trim() ?? null;
   const count = (name: string) => Number(field(name)) || null;
   // Xen reads a size without a unit as KiB.
@@ -43,4 +50,19 @@ export function parseXlInfo(output: string): Omit<Host, "kernelLine" | "function
     // The test that qubesd itself makes.
     hasIommu: field("virt_caps")?.split(" ").includes("hvm_directio") ?? null,
   };
+}
+
+/** As qmemman reckons it. It takes nothing from a dom0 that has less than that already. */
+export function keptByDom0(meminfo: string): number | null {
+  const mib = (name: string) => Number(new RegExp(`^${name}: *(\\d+) kB`, "m").exec(meminfo)?.[1]) / 1024;
+  const used = mib("MemTotal") - mib("MemFree") - mib("Buffers") - mib("Cached") + mib("SwapTotal") - mib("SwapFree");
+  return Math.round(Math.min(used * CACHE_FACTOR + DOM0_BOOST, mib("MemTotal"))) || null;
+}
+
+function textOf(path: string): string {
+  try {
+    return readFileSync(sysPath(path), "utf8");
+  } catch {
+    return "";
+  }
 }

@@ -1,20 +1,53 @@
-import { readPrefsIfThere } from "../qubes/prefs.ts";
-import type { Host } from "./facts.ts";
-
 /**
- * In MiB, or null where the host's memory is unknown. Xen's own figure is always near nothing, since Qubes lends all
- * spare memory out. A running qube can be squeezed down to its `memory`, and no further.
+ * What running qubes leave for a start, in MiB, or null where the host's memory is unknown. Xen's own figure is always
+ * near nothing, since Qubes lends all spare memory out. It takes that back down to 1.3 times what each qube uses.
+ * qubesd does not tell that use, so there are only bounds.
  */
-export async function memoryLeftBy(running: string[], { totalMemory, dom0Memory }: Host): Promise<number | null> {
-  if (totalMemory === null) return null;
-  // A disposable may be gone by now.
-  const all = await Promise.all(running.map(readPrefsIfThere));
-  return all.reduce((left, prefs) => left - Number(prefs?.memory?.value ?? 0), totalMemory - dom0Memory);
+import { admin } from "../qubes/admin.ts";
+import { expecting } from "../qubes/errors.ts";
+import { type Prefs, readPrefsIfThere } from "../qubes/prefs.ts";
+import { parsePairs } from "../qubes/reply.ts";
+import type { Host } from "./facts.ts";
+import { besideHvm, DOM0_BOOST, type GpuQube, LEAST_OF_BALANCED_QUBE } from "./start-cost.ts";
+
+/** Xen and libvirt may count one size a little differently. */
+const ROUNDING = 64;
+
+/** `least` is left if no qube gives anything back, and `most` if each gives all that it could. */
+export async function memoryLeftBy(running: string[], host: Host): Promise<{ least: number; most: number } | null> {
+  // This also keeps a management qube from a call that its policy forbids.
+  if (host.totalMemory === null) return null;
+  const left = { least: host.totalMemory - host.dom0Memory, most: host.totalMemory - host.dom0Memory };
+  for (const { now, floor } of await Promise.all(running.map(heldBy))) {
+    left.least -= now;
+    left.most -= floor;
+  }
+  return left;
 }
 
-/** The most that a start can get: all but what dom0 and the qubes without memory balancing keep. */
-export async function mostMemoryBeside(running: string[], { totalMemory, dom0Memory }: Host): Promise<number | null> {
-  if (totalMemory === null) return null;
-  const fixed = (await Promise.all(running.map(readPrefsIfThere))).filter((prefs) => prefs?.maxmem?.value === "0");
-  return fixed.reduce((left, prefs) => left - Number(prefs?.memory?.value ?? 0), totalMemory - dom0Memory);
+/** No start gets more, so this may refuse one. What dom0 uses changes by the minute, and is left out. */
+export async function mostMemoryBeside(running: string[], host: Host): Promise<number | null> {
+  return (await memoryLeftBy(running, { ...host, dom0Memory: DOM0_BOOST }))?.most ?? null;
+}
+
+export function sizeIn(prefs: Prefs): GpuQube {
+  const number = (name: string) => Number(prefs[name]?.value) || 0;
+  return { memory: number("memory"), vcpus: number("vcpus"), stubDomain: number("stubdom_mem") };
+}
+
+async function heldBy(qube: string): Promise<{ now: number; floor: number }> {
+  // A disposable may be gone by now.
+  const [prefs, state] = await Promise.all([
+    readPrefsIfThere(qube),
+    admin("admin.vm.CurrentState", qube).catch(expecting("QubesVMNotFoundError")),
+  ]);
+  const { mem, mem_static_max } = parsePairs(state?.split(" ") ?? []);
+  const now = Math.floor(Number(mem) / 1024);
+  if (!prefs || !now) return { now: 0, floor: 0 };
+  const { memory, stubDomain } = sizeIn(prefs);
+  const beside = Number(prefs.stubdom_xid?.value) > 0 ? besideHvm(stubDomain) : 0;
+  // The prefs may have changed since the qube started. One that has room to grow was started with balancing.
+  const isFixed = prefs.maxmem?.value === "0" && Number(mem_static_max) / 1024 - now <= ROUNDING;
+  const floor = Math.min(now, isFixed ? memory : LEAST_OF_BALANCED_QUBE);
+  return { now: now + beside, floor: floor + beside };
 }

@@ -9,6 +9,7 @@ import { readGlobalPref } from "../qubes/prefs.ts";
 import { GIB, poolFreeBytes } from "../qubes/volumes.ts";
 import type { Host } from "./facts.ts";
 import { memoryLeftBy } from "./memory.ts";
+import { memoryToStart } from "./start-cost.ts";
 import type { Verdict } from "./verdict.ts";
 
 /** What is examined where there is no config. */
@@ -25,15 +26,21 @@ export async function roomVerdicts(host: Host, specs: Spec[]): Promise<Verdict[]
 
 async function freeMemory(host: Host, specs: Spec[], qubes: Qube[]): Promise<Finding[] | null> {
   const running = qubes.filter((qube) => qube.running).map(({ name }) => name);
-  const [free, most] = await Promise.all([memoryLeftBy(running, host), memoryLeftBy([], host)]);
-  if (free === null || most === null) return null;
+  const [left, alone] = await Promise.all([memoryLeftBy(running, host), memoryLeftBy([], host)]);
+  if (!left || !alone) return null;
+  const [least, most] = [Math.max(left.least, 0), Math.max(left.most, 0)];
   return specs.flatMap((spec) => {
-    const needed = wantedMemory(spec, {});
-    const isBeyondHost = spec.memory !== undefined && needed > most;
-    if (needed <= free || isBeyondHost || running.includes(spec.name)) return [];
-    const message = `${spec.name} needs ${needed} MiB at its start, and the running qubes leave about ${Math.max(free, 0)}.`;
+    const needed = memoryToStart({ memory: wantedMemory(spec, {}), vcpus: spec.vcpus }, host);
+    const isBeyondHost = spec.memory !== undefined && needed > alone.most;
+    if (needed <= least || isBeyondHost || running.includes(spec.name)) return [];
     const qube = spec === UNNAMED ? undefined : spec.name;
-    return [finding("not-enough-memory", { qube, severity: "warning", message })];
+    const leave = `${spec.name} needs ${needed} MiB at its start, and the running qubes leave`;
+    if (needed > most) {
+      return [finding("not-enough-memory", { qube, severity: "warning", message: `${leave} at most ${most}.` })];
+    }
+    const message = `${leave} between ${least} and ${most}, depending on how much they use.`;
+    const fix = "If its start is refused, shut down other qubes.";
+    return [finding("not-enough-memory", { severity: "info", message, fix })];
   });
 }
 

@@ -4,6 +4,7 @@ import { wantedMemory } from "../config/wanted-prefs.ts";
 import { withoutSpace } from "../driver/choose.ts";
 import { payload } from "../guest/payload.ts";
 import { memoryLeftBy } from "../host/memory.ts";
+import { memoryToStart } from "../host/start-cost.ts";
 import { ensure } from "../machine/ensure.ts";
 import { abandonRevert } from "../machine/revert.ts";
 import type { Turns } from "../machine/turns.ts";
@@ -31,7 +32,7 @@ export async function schedule(runs: Run[], turns: Turns, world: World, settings
     const toBoot = begun.filter(({ guest }) => !guest.isVerifiedAndUntouched);
     turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
     if (toBoot.length > 1) turns.memory = await freeMemory(runs, world);
-    for (const run of begun) await claim(run, turns);
+    for (const run of begun) await claim(run, turns, world);
     // Hashed while the qubes are made and booted. The phase "agent" waits for it, and reports a failure.
     if (toBoot.length > 0) payload().catch(() => {});
   }
@@ -58,13 +59,14 @@ async function begin(run: Run, { unattended, stop }: Settings): Promise<void> {
   if (qube.boot !== null) await runPhase(run, "start", ensure(qube, isInTheWay ? { power: "as-found" } : {}), stop);
 }
 
-async function claim({ qube, spec, hardware }: Run, turns: Turns): Promise<void> {
+async function claim({ qube, spec, hardware }: Run, turns: Turns, { host }: World): Promise<void> {
   const isRunning = qube.boot !== null;
   const hasDevices = isRunning && (await heldAddresses(qube.name)).length > 0;
   const { leaveRunning } = qube.entry.power;
+  const memory = spec.memory ?? wantedMemory(spec, (await readPrefsIfThere(qube.readsLike)) ?? {});
   turns.enter(qube.name, {
     addresses: hardware.addresses,
-    memory: spec.memory ?? wantedMemory(spec, (await readPrefsIfThere(qube.readsLike)) ?? {}),
+    memory: memoryToStart({ memory, vcpus: spec.vcpus }, host),
     isAdmitted: isRunning && !leaveRunning,
     hasDevices,
     keepsDevices: hasDevices && leaveRunning,
@@ -96,10 +98,11 @@ async function work(run: Run, parentEnded: Promise<void> | undefined, turns: Tur
   reporter.tell({ type: "end", ok: result.ok });
 }
 
+/** Counts on no qube to give memory back: too low a figure only makes qubes take turns, and too high a one fails a start. */
 async function freeMemory(runs: Run[], { host, qubes }: World): Promise<number> {
   const others = [...qubes.values()].filter(
     ({ name, running }) => running && !runs.some(({ qube }) => qube.name === name),
   );
   const names = others.map(({ name }) => name);
-  return (await memoryLeftBy(names, host)) ?? Number.POSITIVE_INFINITY;
+  return (await memoryLeftBy(names, host))?.least ?? Number.POSITIVE_INFINITY;
 }

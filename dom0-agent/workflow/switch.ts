@@ -4,7 +4,8 @@ import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { cardFindings } from "../host/card-changes.ts";
 import { hostDevices, unsuitableDevices } from "../host/devices.ts";
 import { readHost } from "../host/facts.ts";
-import { mostMemoryBeside } from "../host/memory.ts";
+import { mostMemoryBeside, sizeIn } from "../host/memory.ts";
+import { memoryToStart } from "../host/start-cost.ts";
 import { canBeResumed } from "../journal/entry.ts";
 import type { Changes } from "../machine/change.ts";
 import type { DeviceNeed } from "../machine/devices.ts";
@@ -71,7 +72,7 @@ async function startObstacles({ name, entry }: QubeHandle, stopping: string[]): 
   if (!entry.qube.cloneFinished) return [cannot("it is only half made", "Finish it with: qvm-gpu resume")];
   const [prefs, host, qubes] = await Promise.all([readPrefs(name), readHost(), listQubes()]);
   const staying = qubes.filter((qube) => qube.running && !stopping.includes(qube.name)).map((qube) => qube.name);
-  const [needed, most] = [Number(prefs.memory?.value), await mostMemoryBeside(staying, host)];
+  const [needed, most] = [memoryToStart(sizeIn(prefs), host), await mostMemoryBeside(staying, host)];
   // A management qube's policy does not let it read this feature of every qube.
   const isProhibited = inDom0() && (await qubesRelease()) === "4.3" && (await readFeature(name, "prohibit-start"));
   const message = `${name} needs ${needed} MiB at its start, and the qubes that stay running leave at most ${most}.`;

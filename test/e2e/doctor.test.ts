@@ -23,7 +23,7 @@ test("all that stands in a config's way comes in one run", async () => {
   const sim = createSim({ iommu: false, cpus: 4, memory: 8192, pool_size: 20, gpus });
   const qubes = {
     large: { source: "debian-13-xfce", devices: ["01:00.0", "01:00.1"], memory: 16000, vcpus: 8 },
-    tight: { source: "debian-13-xfce", devices: ["02:00.0", "09:00.0"], memory: 7100 },
+    tight: { source: "debian-13-xfce", devices: ["02:00.0", "09:00.0"], memory: 5600 },
   };
   await sim.admin("vm.Start", "debian-13-xfce");
   const result = await sim.qvmGpu(["doctor", "--json", "-c", sim.config({ qubes })]);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseXlInfo } from "../../../dom0-agent/host/facts.ts";
+import { keptByDom0, parseXlInfo } from "../../../dom0-agent/host/facts.ts";
 
 const info = (fields) =>
   Object.entries(fields).reduce((all, [key, value]) => `${all}${key.padEnd(23)}: ${value}\n`, "");
@@ -29,4 +29,18 @@ test.each([
   ["dom0_mem=25%", 1024],
 ])("%s keeps %i MiB for dom0", (options, memory) => {
   expect(parseXlInfo(info({ xen_commandline: `placeholder ${options} smt=off` })).dom0Memory).toBe(memory);
+});
+
+const meminfo = (sizes) =>
+  Object.entries({ MemTotal: 4000, Buffers: 100, Cached: 900, SwapCached: 7, SwapTotal: 500, SwapFree: 500, ...sizes })
+    .map(([name, mib]) => `${name}:   ${mib * 1024} kB\n`)
+    .join("");
+
+test.each([
+  ["1.3 times its use, and 350", meminfo({ MemFree: 2000 }), 1650],
+  ["with what it has swapped out", meminfo({ MemFree: 2000, SwapFree: 400 }), 1780],
+  ["no more than it has", meminfo({ MemFree: 0 }), 4000],
+  ["an unknown amount, without its meminfo", "", null],
+])("dom0 keeps %s", (_, text, kept) => {
+  expect(keptByDom0(text)).toBe(kept);
 });
