@@ -38,12 +38,13 @@ const FAULTS = [
   { fault: "no-space", exitCode: 1, only: "fedora" },
   { fault: "xid-errors", code: "xid-application", exitCode: 0, only: "debian" },
   { fault: "root-mount-panic", halted: true, safe: true, only: "debian" },
-  { fault: "no-bootable-kernel", halted: true, only: "fedora" },
+  { fault: "no-bootable-kernel", code: "qrexec-timeout", halted: true, safe: true },
+  { fault: "stubdom-no-dma-memory", halted: true, only: "debian" },
   { fault: "no-iommu", halted: true, only: "debian" },
   { fault: "pci-reset-failed", halted: true, only: "fedora" },
   { fault: "pci-in-use", halted: true, exitCode: 3, only: "debian" },
   { fault: "not-enough-memory", halted: true, only: "fedora" },
-  { fault: "pci-memory-hole", halted: true, only: "debian" },
+  { fault: "pci-memory-hole", code: "qrexec-timeout", halted: true, only: "debian" },
   { fault: "qrexec-timeout", halted: true, only: "fedora" },
 ];
 

@@ -53,4 +53,12 @@ export const startCauses = {
     message: "There is not enough free memory. A qube with a GPU needs all of its memory when it starts.",
     fix: "Shut down other qubes, or lower `memory` in the config and run: qvm-gpu apply QUBE",
   },
+  "stubdom-no-dma-memory": {
+    severity: "critical",
+    // That the buffer is only smaller than was asked for is no sign: good starts log that too.
+    signs: [/Failed to get contiguous memory for DMA from Xen/, /Could not setup SWIOTLB/],
+    explains: ["domain-not-created"],
+    message: "The qube's stub domain got no memory for DMA: the host's memory below 4 GB is used up or in pieces.",
+    fix: "Shut down other qubes and try again, or restart the machine and start QUBE first.",
+  },
 } satisfies Record<string, Cause>;

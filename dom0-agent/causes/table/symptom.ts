@@ -31,7 +31,9 @@ export const symptomCauses = {
     severity: "critical",
     signs: [/libxenlight failed to create new.?domain/],
     message: "Xen could not create the qube, and this log does not say why.",
-    fix: "Look for the reason with: sudo qvm-gpu explain /var/log/libvirt/libxl/libxl-driver.log",
+    fix:
+      "Look for the reason in its stub domain's log, /var/log/xen/console/guest-QUBE-dm.log, and in libxl's with: " +
+      "sudo qvm-gpu explain /var/log/libvirt/libxl/libxl-driver.log",
   },
   "qrexec-timeout": {
     severity: "critical",
@@ -42,7 +44,9 @@ export const symptomCauses = {
     ],
     message: "The qube did not answer in time: its boot was slow, or failed.",
     fix:
-      "Look for the reason with qvm-gpu explain /var/log/xen/console/guest-QUBE.log. If it was only slow, " +
-      "qvm-gpu apply QUBE raises qrexec_timeout.",
+      "Look for the reason with qvm-gpu explain /var/log/xen/console/guest-QUBE.log. That log begins with the " +
+      "kernel, so it is empty if the qube has no kernel or no GRUB, if its memory overlaps the card's PCI window, or " +
+      "if it hangs early. After `qvm-prefs QUBE debug true`, a start shows its screen. qvm-gpu apply QUBE raises " +
+      "qrexec_timeout and tries dom0's kernel. If it boots only with `memory: 2000`, it is the overlap.",
   },
 } satisfies Record<string, Cause>;

@@ -1,4 +1,5 @@
-import { hasCause } from "../../causes/findings-of.ts";
+import { Failure } from "../../causes/finding.ts";
+import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import type { Changes } from "../../machine/change.ts";
 import { agree } from "../../machine/consent.ts";
 import { ensure } from "../../machine/ensure.ts";
@@ -26,33 +27,49 @@ export const start: Phase = {
   },
 };
 
-/** A qube that cannot boot its own kernel is started on dom0's. The phase "kernel" then mends it. */
+/**
+ * A qube that does not come up on its own kernel is started on dom0's. The phase "kernel" then mends it. A missing
+ * kernel or GRUB shows only as a timeout, so that start is also how we tell it from the other causes of one.
+ */
 export async function* bootOrRescue(run: Run, what: string, laterThan: string | null): Changes {
   const { qube } = run;
   try {
     yield* ensure(qube, { power: "running", laterThan }, what);
   } catch (error) {
-    const { verified, changed, work, asked } = qube.entry;
-    const isUntried = !verified && qube.bootsBegun === 0 && "kernel" in changed.prefs;
-    const isKernel =
-      hasCause(error, "root-mount-panic", "no-bootable-kernel") ||
-      (isUntried && hasCause(error, "qrexec-timeout", "pci-memory-hole"));
-    if (!isKernel || !CLASSES[qube.class].ownsRoot || work.onDom0Kernel || asked.skipDom0) throw error;
-    if (qube.entry.qube.origin === "adopted" && !isUntried) {
-      const statement = `${qube.name} does not boot its own kernel. It will be started on dom0's, repaired, and switched back.`;
-      await agree(qube, [{ topic: "rescue", about: [], statement }]);
-    }
+    const { work, asked } = qube.entry;
+    const mayBeKernel = hasCause(error, "root-mount-panic", "no-bootable-kernel", "qrexec-timeout");
+    if (!mayBeKernel || !CLASSES[qube.class].ownsRoot || work.onDom0Kernel || asked.skipDom0) throw error;
+    await agreeToRescue(run, error);
     qube.record({ work: { onDom0Kernel: "rescue" } });
     yield* prefChanges(run);
     try {
       yield* ensure(qube, { power: "running" }, "start on dom0's kernel");
-    } catch {
-      // So the kernel was not at fault.
+    } catch (again) {
       qube.record({ work: { onDom0Kernel: null } });
       yield* prefChanges(run);
-      throw error;
+      throw afterBothKernels(error, again);
     }
   }
+}
+
+/** No yes is needed where it is we who have just switched the qube to its own kernel. */
+async function agreeToRescue({ qube }: Run, failedStart: unknown): Promise<void> {
+  const { verified, changed } = qube.entry;
+  const isUntried = !verified && qube.bootsBegun === 0 && "kernel" in changed.prefs;
+  if (qube.entry.qube.origin !== "adopted" || isUntried) return;
+  const statement = `${qube.name} did not come up on its own kernel. It will be started on dom0's and, if it comes up there, repaired and switched back.`;
+  await agree(qube, [{ topic: "rescue", about: [], statement }]).catch((refusal) => {
+    throw new Failure([...findingsOf(refusal), ...findingsOf(failedStart)]);
+  });
+}
+
+/** The second timeout's advice leaves out the qube's own kernel and GRUB, which that start did not use. */
+function afterBothKernels(onItsOwn: unknown, onDom0s: unknown): unknown {
+  const [[first, ...others], [second]] = [findingsOf(onItsOwn), findingsOf(onDom0s)];
+  if (first?.code !== "qrexec-timeout" || second?.code !== "qrexec-timeout") return onItsOwn;
+  const message = `${first.message} It did not answer on dom0's kernel either.`;
+  const evidence = [...new Set([...first.evidence, ...second.evidence])];
+  return new Failure([{ ...second, message, evidence }, ...others]);
 }
 
 /** We have changed its template, in this command or since the qube was verified. The owner's own updates can wait. */
