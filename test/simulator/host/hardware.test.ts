@@ -38,7 +38,8 @@ test.for([
   const before = await list();
   expect(before).toMatch(/^\S+_00\.0.*\n\S+_00\.1.*\n$/);
   await owner.changeHardware(CHANGES[change]);
-  expect(await list()).toBe(before);
+  const afterRestart = release === "4.3" ? before.replaceAll("\n", ` frontend_domain='${QUBE}'\n`) : before;
+  expect(await list()).toBe(afterRestart);
   expect(await owner.start(QUBE).then(() => "started", String)).toMatch(start);
   await owner.stop(QUBE);
   await owner.take(QUBE);

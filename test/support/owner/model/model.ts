@@ -50,7 +50,9 @@ export function settingsOf({ properties, features, volumes }) {
   return { ...properties, ...Object.fromEntries(named), [REVISIONS]: volumes.root.revisionsToKeep };
 }
 
-export const hasDevice = (devices, device) => devices.some((one) => isDeepStrictEqual(one, device));
+/** qubesd itself fills in `frontend` when dom0 restarts. */
+export const hasDevice = (devices, device) =>
+  devices.some((one) => isDeepStrictEqual({ ...one, frontend: null }, { ...device, frontend: null }));
 
 export const isOwnersBoot = (record, qube) => qube.domain !== null && record.boot?.number === qube.boots;
 
