@@ -1,6 +1,7 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
+import { ROLE_QUBES, underPolicy } from "../support/management.ts";
 import { provisioned } from "../support/provisioned.ts";
 import { changesOf, codesOf, command, DEBIAN, GPU, succeeds } from "../support/qubes.ts";
 import { createSim } from "../support/sim.ts";
@@ -53,6 +54,16 @@ test("an adopted qube that has lost its GRUB is rescued only with a yes, and the
   expect((await sim.state()).qubes.mine.prefs.kernel).toBe("");
   const rescued = (await succeeds(sim, ["apply", "--yes"], config)).of("mine");
   expect(changesOf(rescued).join("\n")).toMatch(/start on dom0's kernel\n[\s\S]*restart on its own kernel/);
+});
+
+test("a management qube says that it read no log, and rescues within its policy", async () => {
+  const { run } = await underPolicy(createSim({ qubes: ROLE_QUBES }), { gpu: qubes.gpu });
+  expect((await run(["apply"])).exitCode).toBe(0);
+  const [seen] = (await run(["health", "--start", "gpu"], { flags: fault("no-bootable-kernel") })).of("gpu").findings;
+  expect(seen).toMatchObject({ code: "qrexec-timeout", message: expect.stringContaining("could not be read") });
+  const rescued = await run(["apply"]);
+  expect(changesOf(rescued.of("gpu"))).toContain("start: start on dom0's kernel");
+  expect(rescued.exitCode).toBe(0);
 });
 
 /** Checks "app" while its boot hangs, and writes into its logs before the boot is ended. */
