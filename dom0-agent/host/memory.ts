@@ -3,10 +3,8 @@
  * near nothing, since Qubes lends all spare memory out. It takes that back down to 1.3 times what each qube uses.
  * qubesd does not tell that use, so there are only bounds.
  */
-import { admin } from "../qubes/admin.ts";
-import { expecting } from "../qubes/errors.ts";
+import { readMemory } from "../qubes/memory.ts";
 import { type Prefs, readPrefsIfThere } from "../qubes/prefs.ts";
-import { parsePairs } from "../qubes/reply.ts";
 import type { Host } from "./facts.ts";
 import { besideHvm, DOM0_BOOST, type GpuQube, LEAST_OF_BALANCED_QUBE } from "./start-cost.ts";
 
@@ -37,17 +35,12 @@ export function sizeIn(prefs: Prefs): GpuQube {
 
 async function heldBy(qube: string): Promise<{ now: number; floor: number }> {
   // A disposable may be gone by now.
-  const [prefs, state] = await Promise.all([
-    readPrefsIfThere(qube),
-    admin("admin.vm.CurrentState", qube).catch(expecting("QubesVMNotFoundError")),
-  ]);
-  const { mem, mem_static_max } = parsePairs(state?.split(" ") ?? []);
-  const now = Math.floor(Number(mem) / 1024);
+  const [prefs, { now, most }] = await Promise.all([readPrefsIfThere(qube), readMemory(qube)]);
   if (!prefs || !now) return { now: 0, floor: 0 };
   const { memory, stubDomain } = sizeIn(prefs);
   const beside = Number(prefs.stubdom_xid?.value) > 0 ? besideHvm(stubDomain) : 0;
   // The prefs may have changed since the qube started. One that has room to grow was started with balancing.
-  const isFixed = prefs.maxmem?.value === "0" && Number(mem_static_max) / 1024 - now <= ROUNDING;
+  const isFixed = prefs.maxmem?.value === "0" && most - now <= ROUNDING;
   const floor = Math.min(now, isFixed ? memory : LEAST_OF_BALANCED_QUBE);
   return { now: now + beside, floor: floor + beside };
 }
