@@ -10,8 +10,8 @@ import { createDisk, usedBytes } from "../guest/guest.ts";
 import { type Host, templateOf } from "./host.ts";
 import { type Content, GIB, type Qube, type Snapshot, type Volume } from "./qube.ts";
 
-/** The pushed runtime is 120 MB, and is only ever replaced by a rename. */
-const SHARED_FILE = "/usr/lib/qvm-gpu/node";
+/** The pushed runtime is 139 MB with its libraries, and is only ever replaced by a rename. */
+const SHARED_FILES = /\/usr\/lib\/qvm-gpu\/(node|lib\/[^/]+)$/;
 const TEMPLATE_BYTES = 5 * GIB;
 
 export function foldersOf(host: Host, qube: Qube): { root: string; private: string; runtime: string } {
@@ -99,7 +99,7 @@ function copyTree(from: string, to: string): void {
   for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
     const [source, target] = [join(from, entry.name), join(to, entry.name)];
     if (entry.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(source), target);
-    else if (source.endsWith(SHARED_FILE)) fs.linkSync(source, target);
+    else if (SHARED_FILES.test(source)) fs.linkSync(source, target);
     else if (entry.isFile()) fs.copyFileSync(source, target);
     else if (entry.isDirectory()) {
       fs.mkdirSync(target);
