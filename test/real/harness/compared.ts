@@ -63,7 +63,13 @@ const FAULTS = {
 const quote = (text: string) => `'${text.replaceAll("'", `'\\''`)}'`;
 
 export async function openCompared(story: keyof typeof GUESTS) {
-  const guest = await GUESTS[story]();
+  return asCompared(await GUESTS[story](), FAULTS);
+}
+
+export function asCompared<Fault extends string>(
+  guest: Guest,
+  faults: Record<Fault, (guest: Guest, work: Work) => Promise<unknown>>,
+) {
   return {
     ...guest,
     async run(argv: string[], env: Record<string, string>) {
@@ -76,6 +82,6 @@ export async function openCompared(story: keyof typeof GUESTS) {
     read: (path: string) => guest.shell(`[ ! -e ${quote(path)} ] || cat ${quote(path)}`),
     write: (path: string, text: string) => guest.shell(`printf %s ${quote(text)} >${quote(path)}`),
     health: (input: string) => guest.shell(`printf %s ${quote(input)} | /etc/qubes-rpc/gpu.Health`),
-    under: (fault: keyof typeof FAULTS, work: Work) => FAULTS[fault](guest, work),
+    under: (fault: Fault, work: Work) => faults[fault](guest, work),
   };
 }

@@ -45,7 +45,7 @@ export async function fedoraTemplate(): Promise<Layers> {
 }
 
 /** A template after a script has run in it. */
-async function derive(layers: Layers, name: string, script: string): Promise<Layers> {
+export async function derive(layers: Layers, name: string, script: string): Promise<Layers> {
   const top = await cached(name, async (path) => {
     const disk = await createDisk(layers);
     try {
