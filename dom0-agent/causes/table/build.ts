@@ -16,7 +16,7 @@ export const buildCauses = {
       /\/tmp\/\S{1,200} Disk quota exceeded/,
       /kein Speicherplatz mehr verf|Aucun espace disponible sur le p|No queda espacio en el dispositivo/,
     ],
-    explains: ["build-failed", "repo-key-rejected", "package-interrupted", "root-mount-panic"],
+    explains: ["build-failed", "repo-key-rejected", "package-interrupted", "package-script-failed", "root-mount-panic"],
     message: "A file system is full: the qube's root volume, or its /tmp.",
     fix:
       "Grow the root volume, for example with qvm-volume extend QUBE:root 30G (for an app qube, its template's). " +
@@ -75,6 +75,11 @@ export const buildCauses = {
       "The build log (make.log for DKMS, .failed.log for akmods) has the compiler's error. Update the driver, or set " +
       "the other module in the config (`driver: proprietary` or `driver: open`). Then run: qvm-gpu apply QUBE",
     cases: [
+      {
+        when: [/Could not install newly built RPMs/],
+        message: "The NVIDIA module compiled, but dnf did not install its package.",
+        fix: "The end of akmods' .failed.log has dnf's reason. Mend that, then run: qvm-gpu apply QUBE",
+      },
       {
         when: [
           /dkms\/nvidia-current-open\/550[\d.]{1,12}\/build\/make\.log/,

@@ -11,7 +11,7 @@ export const packagesCauses = {
       /Unable to (?:acquire the dpkg frontend lock|lock the administration directory) \S{1,60} is another process/,
       /dpkg (?:frontend|database|status database) (?:lock )?(?:is|was) locked by/,
       /Waiting for process with pid \d{1,8} to finish(?!.{0,400}(?:Last metadata|Dependencies resolved|Running trans))/,
-      /Waiting for a lock on the system repository(?!.{0,600}(?:Repositories loaded|Running trans|Complete!))/,
+      /Waiting for a lock on the system repository(?!.{0,600}(?:Updating and loading|Repositories loaded|Running trans|Complete!))/,
       /Failed to obtain (?:rpm transaction lock|the transaction lock|lock ')/,
       /can't create transaction lock on \S{1,80} \(Resource temporarily unavailable/,
       /Another app is currently holding the (?:yum|dnf) lock/,
@@ -56,5 +56,20 @@ export const packagesCauses = {
     fix: "Finish the install with: qvm-gpu apply QUBE",
     afterApply:
       "qvm-gpu has tried to finish it, in vain. In the qube, run sudo dpkg --configure -a, and mend what that reports.",
+  },
+  "package-script-failed": {
+    severity: "critical",
+    // dnf 4 only warns of this. dnf 5 with rpm 6 goes on too, and fails at the end.
+    signs: [/scriptlet failed, exit status \d{1,3}(?=.{0,1500}Transaction failed)/],
+    message: "A package's own script failed, so dnf reports the whole transaction as failed.",
+    fix:
+      "Read what the script printed with: qvm-gpu logs QUBE. Where dnf calls the error non-critical, the package is " +
+      "installed, and qvm-gpu apply QUBE goes on from there.",
+  },
+  "dnf-killed": {
+    severity: "critical",
+    signs: [/\bdnf was killed\./],
+    message: "dnf was killed before it had ended its work.",
+    fix: "Finish the install with: qvm-gpu apply QUBE. If dnf is killed again, raise `memory` in the config.",
   },
 } satisfies Record<string, Cause>;

@@ -72,6 +72,7 @@ export const repositoryCauses = {
       /No match for argument(?!.{0,300}No packages (?:marked for removal|to remove))/,
       /Unable to find a match:/,
       /All matches were filtered out by (?:modular|exclude) filtering/,
+      /Argument '\S{1,80}' matches only excluded packages/,
       /^No package [\w.+-]{1,80} available\./,
       /nothing provides requested/,
       /E: (?:Paket \S{1,80} kann nicht gefunden|Impossible de trouver le paquet|No se ha podido localizar el paquete)/,

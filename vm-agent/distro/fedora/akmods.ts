@@ -9,6 +9,7 @@ import { takeLastStart } from "./dnf.ts";
 import { rpmPackages } from "./rpm.ts";
 
 const SOURCES = "/usr/src/akmods";
+const NOT_INSTALLED = "Could not install newly built RPMs";
 const FLAVOUR_MACROS = "/etc/rpm/macros.qvm-gpu-flavour";
 
 /** Unpinned, the build chooses by the cards that it sees, and a template may see none. */
@@ -30,8 +31,14 @@ export async function buildModule(kernel: string, flavour: Flavour | null): Prom
   const outcome = await attempt("akmods", ["--force", "--kernels", kernel, "--akmod", name, ...rebuild]);
   // It exits 0 after a failed build.
   const log = parseFailedAkmod(outcome.output)?.log;
-  if (log) throw buildFailure(log, outcome.output.split(/[\r\n]/));
-  succeeded("akmods", outcome);
+  if (!log) return void succeeded("akmods", outcome);
+  const failure = buildFailure(log, outcome.output.split(/[\r\n]/));
+  if (!outcome.output.includes(NOT_INSTALLED)) throw failure;
+  throw new Failure(
+    "build-failed",
+    `dnf did not install the module. The whole log is ${log} in the qube.`,
+    failure.evidence,
+  );
 }
 
 export function parseFailedAkmod(output: string): { log: string; kernel: string } | undefined {
@@ -77,5 +84,5 @@ function failedLog(name: string, kernel: string, sinceMs: number): string | unde
   return listFolder(folder)
     .map((file) => `${folder}/${file}`)
     .filter((log) => log.endsWith(`-for-${kernel}.failed.log`) && (statusOf(log)?.mtimeMs ?? 0) >= sinceMs)
-    .find((log) => !readText(log).includes("Could not install newly built RPMs"));
+    .find((log) => !readText(log).includes(NOT_INSTALLED));
 }

@@ -8,8 +8,13 @@ type Step = Pick<Progress, "stage" | "percent">;
  */
 export function dnfProgressReader(): (line: string) => Step | undefined {
   let stage: Progress["stage"] = "downloading";
+  let hasWaited = false;
   return (line) => {
-    if (/^Waiting for (process with pid|a lock)/.test(line)) return { stage: "waiting-for-lock", percent: null };
+    if (/^Waiting for (process with pid|a lock)/.test(line)) {
+      hasWaited = true;
+      return { stage: "waiting-for-lock", percent: null };
+    }
+    if (hasWaited && line.startsWith("Updating and loading")) return { stage: "refreshing", percent: null };
     if (line.startsWith("Running transaction")) stage = "installing";
     const [, done, total] =
       line.match(/^[[(] *(\d+)\/(\d+)[\])]/) ??
@@ -30,6 +35,11 @@ export function parseTransaction(output: string): { packages: number; driverVers
     packages: counts.reduce((sum, [, count]) => sum + Number(count), 0),
     driverVersion: incoming.match(/^ akmod-nvidia\S*\s+\w+ +(?:\d+:)?([\d.]{1,20})-/m)?.[1],
   };
+}
+
+/** dnf 5 names a script's failure where it happens, and hundreds of finished steps may follow. */
+export function withoutFinishedSteps(output: string): string {
+  return output.replace(/^\[ *\d+\/\d+\] .* 100% \|.*\n/gm, "");
 }
 
 export function parseRepolist(output: string): string[] {

@@ -3,13 +3,13 @@ import { enterStage, logLine } from "../../jobs/progress.ts";
 import { LEDGER_DIR } from "../../ledger/ledger.ts";
 import { exists, removeFile, replaceFile } from "../../system/files.ts";
 import { type Outcome, succeeded } from "../../system/tools.ts";
-import { dnfProgressReader, parseTransaction } from "./dnf-output.ts";
+import { dnfProgressReader, parseTransaction, withoutFinishedSteps } from "./dnf-output.ts";
 import { fullName, rpmPackages } from "./rpm.ts";
 
 /** rpm keeps no journal, so while dnf runs this file lists the packages that were there before. */
 export const BEFORE_TRANSACTION = `${LEDGER_DIR}/before-dnf`;
 
-/** dnf 4 and newer releases of dnf 5 wait by themselves. */
+/** dnf 4, and dnf 5 from 5.4, wait by themselves. */
 const LOCKED = /Failed to obtain rpm transaction lock|can't create transaction lock|Could not get lock/;
 
 let isRefreshed = false;
@@ -24,7 +24,8 @@ export async function dnf(args: string[]): Promise<void> {
     (isRetry) => runDnf(args, isRetry),
   );
   if (outcome.code !== null && !isRepair) removeFile(BEFORE_TRANSACTION);
-  const { packages, driverVersion } = parseTransaction(succeeded("dnf", outcome).output);
+  succeeded("dnf", { ...outcome, output: withoutFinishedSteps(outcome.output) });
+  const { packages, driverVersion } = parseTransaction(outcome.output);
   if (driverVersion) logLine(`Driver ${driverVersion} is installed. Packages in its transaction: ${packages}.`);
 }
 
@@ -42,7 +43,7 @@ export function takeLastStart(): number | undefined {
   return last;
 }
 
-/** dnf 5 asks for the lock after its downloads, and counts them again at each try. That is still the wait. */
+/** Before 5.4, dnf 5 asks for the lock after its downloads, and counts them again at each try. That is still the wait. */
 function runDnf(args: string[], isRetry: boolean): Promise<Outcome> {
   const read = dnfProgressReader();
   return attempt("dnf", ["-y", ...args], {

@@ -1,5 +1,9 @@
 import { expect, test } from "vitest";
-import { dnfProgressReader, parseTransaction } from "../../../../vm-agent/distro/fedora/dnf-output.ts";
+import {
+  dnfProgressReader,
+  parseTransaction,
+  withoutFinishedSteps,
+} from "../../../../vm-agent/distro/fedora/dnf-output.ts";
 import { hasShared, samples } from "../../samples.ts";
 
 test.skipIf(!hasShared)("dnf 5's real summary gives the number of packages and the driver, and is no progress", () => {
@@ -53,6 +57,17 @@ test.for([
     { stage: "installing", percent: 100 },
   ]);
   expect(parseTransaction(output)).toEqual({ packages: 4, driverVersion: "470.256.02" });
+});
+
+test("dnf 5's wait for the lock ends when it loads the repositories", () => {
+  const lines = ["Waiting for a lock on the system repository.", "Updating and loading repositories:"];
+  expect(lines.map(dnfProgressReader()).map(({ stage }) => stage)).toEqual(["waiting-for-lock", "refreshing"]);
+});
+
+test("a script's failure is not buried under the steps that follow it", () => {
+  const step = "[ 6/900] Upgrading gcc-0:15.2.1-5.fc43. 100% | 310.2 MiB/s | 111.9 MiB |  00m00s\n";
+  const [failure, end] = [">>> [RPM] %post(a-1-1.x86_64) scriptlet failed, exit status 1\n", "Transaction failed"];
+  expect(withoutFinishedSteps(step + failure + step.repeat(900) + end)).toBe(failure + end);
 });
 
 test("a driver that is removed does not come in", () => {
