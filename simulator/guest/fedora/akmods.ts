@@ -27,6 +27,13 @@ export async function akmods(run: Run): Promise<number> {
       `Could not find files needed to compile modules for ${kernel}`,
       `Are the development files for kernel ${kernel} or the appropriate kernel-devel package installed?`,
     );
+    return complain(run, 1, `ERROR: kernel or kernel-devel required for ${kernel}`);
+  }
+  const unknown = options
+    .all("--akmod", "--kmod")
+    .find((name) => !installed(run.disk).some(({ akmod }) => akmod === name));
+  if (unknown) {
+    say(run, `Could not find akmod ${unknown}`);
     return 1;
   }
   await inTurn(run, () => check(run, kernel ?? run.system.memory.kernel, options.has("--rebuild")));
@@ -59,7 +66,12 @@ async function check(run: Run, kernel: string, rebuilds = false): Promise<void> 
   const source = installed(disk).findLast(({ akmod }) => akmod);
   if (!source) return;
   say(run, `Checking kmods exist for ${kernel} [  OK  ]`);
-  if (!rebuilds && findModule(disk, kernel, "nvidia")?.version === upstream(source.version)) return;
+  const kmod = installed(disk).find(({ name }) => name === `kmod-${source.akmod}-${kernel}`);
+  // A new release of the same driver is built too.
+  const isCurrent =
+    findModule(disk, kernel, "nvidia")?.version === upstream(source.version) &&
+    (kmod ?? source).version === source.version;
+  if (isCurrent && !rebuilds) return;
   if (!hasHeaders(disk, kernel)) return void say(run, "Is the correct kernel-devel package installed? [FAILED]");
   const log = `/var/cache/akmods/${source.akmod}/${source.version.replace(/\.fc\d+$/, "")}-for-${kernel}.failed.log`;
 
@@ -68,10 +80,10 @@ async function check(run: Run, kernel: string, rebuilds = false): Promise<void> 
   const error = system.memory.tmpMiB < TMP_NEEDED_MIB ? noSpaceIn(folder) : buildError(system, module, kernel, folder);
   run.write(1, `Building and installing ${source.akmod}-kmod`);
   await run.pause(error ? BUILD_SECONDS / 5 : BUILD_SECONDS);
-  say(run, error ? " [FAILED]" : " [  OK  ]");
-  const kmod = installed(disk).find(({ name }) => name === `kmod-${source.akmod}-${kernel}`);
   // A rebuild ends in "dnf reinstall".
-  if (!error && rebuilds && kmod?.version !== source.version) {
+  const isRefused = !error && rebuilds && kmod?.version !== source.version;
+  say(run, error || isRefused ? " [FAILED]" : " [  OK  ]");
+  if (isRefused) {
     const lines = ["Could not install newly built RPMs. You can find them and the logfile in:", log];
     disk.write(log, `${lines.join("\n")}\n`);
     return void complain(run, 0, ...lines);
@@ -85,7 +97,13 @@ async function check(run: Run, kernel: string, rebuilds = false): Promise<void> 
     ),
   );
   complain(run, 0, `Building rpms failed; see ${log} for details`);
-  say(run, "", "Hint: Some kmods were ignored or failed to build or install.");
+  say(
+    run,
+    "",
+    "Hint: Some kmods were ignored or failed to build or install.",
+    "You can try to rebuild and install them by by calling",
+    "'/usr/sbin/akmods --force' as root.",
+  );
 }
 
 /** The spec looks at the cards that it can see, unless a macro decides. */

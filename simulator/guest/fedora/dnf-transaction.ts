@@ -10,10 +10,10 @@ import { complain, type Run, say } from "../run.ts";
 import { akmodsInBackground, removeKmods } from "./akmods.ts";
 import { repos } from "./repos.ts";
 import { nevra } from "./rpm.ts";
-import { doing, hasDnf5, type Verb, wording } from "./wording.ts";
+import { doing, hasDnf5, locksFirst, type Verb, wording } from "./wording.ts";
 
-/** dnf 4 waits for ever. The simulator gives up, with the words of rpm's own lock. */
-const DNF4_PATIENCE_SECONDS = 600;
+/** dnf 4 and dnf 5.4 wait for ever. The simulator gives up, with the words of the transaction's own lock. */
+const PATIENCE_SECONDS = 600;
 
 /** rpm puts all new versions in before it takes an old one out, so a cut leaves duplicates. */
 export async function transact(run: Run, { add, drop }: Transaction, checksLocalKeys: boolean): Promise<number> {
@@ -29,25 +29,30 @@ export async function transact(run: Run, { add, drop }: Transaction, checksLocal
   }
   showTable(run, [...add, ...drop], verbOf);
   if (!hasDnf5(disk) && add.length > 0) say(run, "Downloading Packages:");
+  if (hasDnf5(disk)) complain(run, 0, ...sizes(add, drop));
   for (const [index, one] of add.entries()) {
     await run.pause(one.size[0] / DOWNLOAD_MB_PER_SECOND);
     progress(words.downloaded(count(index, add.length), nevra(one)));
   }
+  if (hasDnf5(disk) && add.length > 0) {
+    complain(run, 0, "-".repeat(80), words.downloaded(count(add.length - 1, add.length), "Total"));
+  }
   const unsigned = add.find((one) => !isTrusted(run, one, checksLocalKeys));
   if (unsigned) return complain(run, 1, ...words.badKey(nevra(unsigned)));
 
-  let hasSaid = false;
-  const holder = await awaitLock(run, hasDnf5(disk) ? 0 : DNF4_PATIENCE_SECONDS, (pid) => {
-    if (!hasSaid) say(run, `Waiting for process with pid ${pid} to finish.`);
-    hasSaid = true;
-  });
-  if (holder) return complain(run, 1, ...words.locked());
+  if (hasDnf5(disk)) progress("Running transaction");
+  if (!(await takeTurn(run))) return complain(run, 1, ...words.locked());
   const shortMb = Math.ceil(megabytes(add, 0) + megabytes(add, 1) - freeBytes(system) / MB);
   if (add[0] && shortMb > 0) return complain(run, 1, ...words.noSpace(nevra(add[0]), shortMb));
 
   return holdingLock(run, "dnf", async () => {
     const gone = [...drop, ...add.flatMap((one) => replacedBy(installed(disk), one))];
-    progress("Running transaction");
+    // dnf 5 counts its preparations among the steps, and the removal of what it has installed again.
+    const first = hasDnf5(disk) ? [...(add.length > 0 ? ["Verify package files"] : []), "Prepare transaction"] : [];
+    const last = hasDnf5(disk) ? add.filter((one) => verbOf(one) === "Reinstall") : [];
+    const total = first.length + add.length + gone.length + last.length;
+    if (!hasDnf5(disk)) progress("Running transaction");
+    for (const [index, step] of first.entries()) progress(words.downloaded(count(index, total), step));
     for (const [index, one] of [...add, ...gone].entries()) {
       const isAdded = index < add.length;
       await run.pause(0.3 + one.size[1] / UNPACK_MB_PER_SECOND);
@@ -55,11 +60,36 @@ export async function transact(run: Run, { add, drop }: Transaction, checksLocal
       else erase(disk, one);
       if (one.akmod && drop.includes(one)) removeKmods(disk, one.akmod);
       const verb = isAdded ? doing(verbOf(one)) : words.leaving(!drop.includes(one));
-      progress(words.step(count(index, add.length + gone.length), verb, nevra(one)));
+      progress(words.step(count(first.length + index, total), verb, nevra(one)));
+    }
+    for (const [index, one] of last.entries()) {
+      progress(words.step(count(total - last.length + index, total), "Removing", nevra(one)));
     }
     await afterTransaction(run, add);
-    return say(run, "Complete!");
+    progress("Complete!");
+    return 0;
   });
+}
+
+/** Whether the package lock is free, after as long a wait as this dnf has. */
+export async function takeTurn(run: Run): Promise<boolean> {
+  const { disk } = run;
+  let hasSaid = false;
+  const holder = await awaitLock(run, hasDnf5(disk) && !locksFirst(disk) ? 0 : PATIENCE_SECONDS, (pid) => {
+    if (!hasSaid) run.write(hasDnf5(disk) ? 2 : 1, `${wording(disk).waiting(pid).join("\n")}\n`);
+    hasSaid = true;
+  });
+  return holder === undefined;
+}
+
+function sizes(add: Package[], drop: Package[]): string[] {
+  const [download, used, freed] = [megabytes(add, 0), megabytes(add, 1), megabytes(drop, 1)].map(Math.round);
+  const inbound = `Total size of inbound packages is ${download} MiB. Need to download ${download} MiB.`;
+  const change = add.length > 0 ? `${used} MiB extra will be used` : `${freed} MiB will be freed`;
+  return [
+    ...(add.length > 0 ? [inbound] : []),
+    `After this operation, ${change} (install ${used} MiB, remove ${freed} MiB).`,
+  ];
 }
 
 function showTable(run: Run, packages: Package[], verbOf: (one: Package) => Verb): void {

@@ -5,10 +5,10 @@ import { isDriverPackage } from "../packages/network.ts";
 import { best, compareVersions, type Package, satisfies } from "../packages/package.ts";
 import { type Problem, resolve, upgrades } from "../packages/resolve.ts";
 import { complain, type Run, say, unsimulated } from "../run.ts";
-import { transact } from "./dnf-transaction.ts";
-import { curlError, offered, repos, setEnabled } from "./repos.ts";
+import { takeTurn, transact } from "./dnf-transaction.ts";
+import { curlError, exclusions, offered, repos, setEnabled } from "./repos.ts";
 import { isCalled, nevra } from "./rpm.ts";
-import { hasDnf5, unmatched, wording } from "./wording.ts";
+import { hasDnf5, locksFirst, type Miss, unmatched, wording } from "./wording.ts";
 
 export async function dnf(run: Run): Promise<number> {
   const { disk, system } = run;
@@ -23,9 +23,13 @@ export async function dnf(run: Run): Promise<number> {
   if (!["install", "reinstall", "upgrade", "remove"].includes(verb)) return unsimulated(run, "dnf");
 
   const words = wording(disk);
+  if (locksFirst(disk) && !(await takeTurn(run))) return complain(run, 1, ...words.locked());
+  const loadsAloud = hasDnf5(disk) && verb !== "remove";
+  if (loadsAloud) complain(run, 0, "Updating and loading repositories:");
   const error = verb !== "remove" && curlError(system, "https://mirrors.fedoraproject.org/metalink");
   if (error) return complain(run, 1, ...words.noMetadata(error));
   await run.pause(options.has("--refresh") ? 12 : 2);
+  if (loadsAloud) complain(run, 0, "Repositories loaded.");
   const [present, available] = [installed(disk), offered(system)];
   const wanted = verb === "remove" ? [] : names;
   const pool = verb === "reinstall" ? present.filter((one) => available.includes(one)) : [...present, ...available];
@@ -34,13 +38,19 @@ export async function dnf(run: Run): Promise<number> {
   const absent = wanted.filter((name) => !find(name));
   const strangers = verb === "remove" ? names.filter((name) => !lookUp(present, name)) : [];
   if (!hasDnf5(disk)) say(run, ...unmatched([...absent, ...strangers]));
-  if (absent.length > 0) return complain(run, 1, ...words.noMatch(verb, absent));
+  const misses = absent.map((name) => ({ name, reason: whyMissing(run, name) }));
+  if (absent.length > 0) return complain(run, 1, ...words.noMatch(verb, misses));
+  if (hasDnf5(disk)) complain(run, 0, ...strangers.map((name) => `No packages to remove for argument: ${name}`));
   if (verb === "remove" && strangers.length === names.length && !hasDnf5(disk)) {
     complain(run, 0, "No packages marked for removal.");
   }
 
   const named = wanted.flatMap((name) => find(name) ?? []);
   const fresh = named.filter((one) => verb === "reinstall" || !present.includes(one));
+  if (hasDnf5(disk) && verb === "install") {
+    const already = named.filter((one) => present.includes(one));
+    complain(run, 0, ...already.map((one) => `Package "${nevra(one)}" is already installed.`));
+  }
   const install = verb === "upgrade" && names.length === 0 ? upgrades(present, available) : fresh;
   const without = verb === "remove" ? names : [];
   const plan = resolve({
@@ -62,6 +72,12 @@ export async function dnf(run: Run): Promise<number> {
 function lookUp(packages: Package[], name: string): Package | undefined {
   const called = packages.filter((one) => isCalled(one, name)).sort((a, b) => compareVersions(b.version, a.version));
   return called[0] ?? best(packages, name);
+}
+
+function whyMissing({ disk, system }: Run, name: string): Miss["reason"] {
+  if (exclusions(disk).includes(name)) return "excluded";
+  if (lookUp(installed(disk), name)) return "not-available";
+  return lookUp(offered(system), name) ? "not-installed" : "unknown";
 }
 
 function fromUrl({ disk }: Run, url: string): Package | undefined {

@@ -4,6 +4,7 @@ import { published } from "../packages/catalogue.ts";
 import { isDriverPackage, outage, VENDORS } from "../packages/network.ts";
 import type { Package } from "../packages/package.ts";
 import type { System } from "../system.ts";
+import { hasDnf5 } from "./wording.ts";
 
 const FOLDER = "/etc/yum.repos.d";
 const OVERRIDES = "/etc/dnf/repos.override.d";
@@ -37,11 +38,15 @@ export function setEnabled(disk: Disk, id: string, value: string, isOverride: bo
   }
 }
 
+export function exclusions(disk: Disk): string[] {
+  const { exclude = "", excludepkgs = "" } = mainSection(disk);
+  return `${exclude} ${excludepkgs}`.split(/[\s,]+/);
+}
+
 export function offered(system: System): Package[] {
   const { disk } = system;
   const enabled = repos(disk).flatMap(({ repo, isEnabled }) => (isEnabled ? [repo] : []));
-  const { exclude = "", excludepkgs = "" } = mainSection(disk);
-  const excluded = `${exclude} ${excludepkgs}`.split(/[\s,]+/);
+  const excluded = exclusions(disk);
   const isGone = (name: string) =>
     excluded.includes(name) || (system.suffers("package-not-found") && isDriverPackage(name));
   return published(disk, disk.state.era).filter(({ name, repo }) => enabled.includes(repo) && !isGone(name));
@@ -51,6 +56,8 @@ export function curlError(system: System, url: string): string | null {
   const reason = outage(system, Boolean(mainSection(system.disk).proxy));
   if (reason === "dns")
     return `Curl error (6): Couldn't resolve host name for ${url} [Could not resolve host: ${url.split("/")[2]}]`;
+  if (reason === "upstream" && hasDnf5(system.disk))
+    return `Curl error (7): Could not connect to server for ${url} [CONNECT tunnel failed, response 500]`;
   return reason && `Curl error (56): Failure when receiving data from the peer for ${url} [Proxy CONNECT aborted]`;
 }
 

@@ -5,6 +5,9 @@ import { isDnf5 } from "../packages/fedora.ts";
 
 export type Verb = "Install" | "Upgrade" | "Reinstall" | "Remove";
 
+/** Why a name that the user gave stands for no package. */
+export type Miss = { name: string; reason: "unknown" | "excluded" | "not-installed" | "not-available" };
+
 export const doing = (verb: Verb) => `${verb.replace(/e$/, "")}ing`;
 export const unmatched = (names: string[]) => names.map((name) => `No match for argument: ${name}`);
 
@@ -14,13 +17,14 @@ const DNF4 = {
     `  - ${error}`,
     `Error: Failed to download metadata for repo 'fedora': Cannot prepare internal mirrorlist: ${error}`,
   ],
-  noMatch: (verb: string, names: string[]) => [
+  noMatch: (verb: string, misses: Miss[]) => [
     verb === "reinstall"
       ? "Error: No packages marked for reinstall."
-      : `Error: Unable to find a match: ${names.join(" ")}`,
+      : `Error: Unable to find a match: ${misses.map(({ name }) => name).join(" ")}`,
   ],
   problem: (text: string) => ["Error: ", ` Problem: ${text}`],
   noRepo: (id: string) => [`Error: No matching repo to modify: ${id}.`],
+  waiting: (pid: number) => [`Waiting for process with pid ${pid} to finish.`],
   badKey: (nevra: string) => [`Public key for ${nevra}.rpm is not installed`, "Error: GPG check FAILED"],
   locked: () => [
     "RPM: error: can't create transaction lock on /usr/lib/sysimage/rpm/.rpm.lock (Resource temporarily unavailable)",
@@ -37,14 +41,42 @@ const DNF4 = {
   step: (count: string, verb: string, nevra: string) => `  ${verb.padEnd(17)}: ${nevra.padEnd(50)} ${count} `,
 };
 
+const DNF5_MISSES: Record<Miss["reason"], (name: string) => string> = {
+  unknown: (name) => `No match for argument: ${name}`,
+  excluded: (name) => `Argument '${name}' matches only excluded packages.`,
+  "not-installed": (name) => `Packages for argument '${name}' available, but not installed.`,
+  "not-available": (name) =>
+    `Installed packages for argument '${name}' are not available in repositories in the same version, available versions: , cannot reinstall.`,
+};
+
+const METALINK = "https://mirrors.fedoraproject.org/metalink";
+
 const DNF5: typeof DNF4 = {
   noMetadata: (error) => [
-    `>>> ${error}`,
-    'Failed to download metadata (metalink: "https://mirrors.fedoraproject.org/metalink") for repository "fedora"',
+    `>>> ${error} - ${METALINK}`,
+    `>>> Download failed: ${error},Cannot prepare internal mirrorlist: Parse error at line: 1 (Document is empty`,
+    ")",
+    `Failed to download metadata (metalink: "${METALINK}") for repository "fedora": Download failed: ${error}`,
   ],
-  noMatch: (_, names) => ["Failed to resolve the transaction:", ...unmatched(names)],
+  noMatch: (_, misses) => [
+    "Failed to resolve the transaction:",
+    ...misses.map(({ name, reason }) => DNF5_MISSES[reason](name)),
+    ...(misses.some(({ reason }) => reason === "unknown")
+      ? ["You can try to add to command line:", "  --skip-unavailable to skip unavailable packages"]
+      : []),
+  ],
   noRepo: (id) => [`No matching repository to modify: ${id}`],
-  problem: (text) => ["Failed to resolve the transaction:", `Problem: ${text}`],
+  problem: (text) => [
+    "Failed to resolve the transaction:",
+    `Problem: ${text.replace(/^(problem with installed package) .*/, "$1")}`,
+    "You can try to add to command line:",
+    "  --skip-broken to skip uninstallable packages",
+  ],
+  waiting: (pid) => [
+    "Waiting for a lock on the system repository. The following processes are currently accessing it:",
+    `${pid}\tdnf -y upgrade `,
+    'Use the "--skip-file-locks" option to bypass the lock.',
+  ],
   badKey: (nevra) => [
     "Transaction failed: Signature verification failed.",
     `OpenPGP check for package "${nevra}" has failed: Import of the key didn't help, wrong key?`,
@@ -64,4 +96,6 @@ const DNF5: typeof DNF4 = {
 };
 
 export const hasDnf5 = (disk: Disk) => isDnf5(release(disk));
+/** From 5.4, which Fedora 44 has, dnf 5 waits for its lock before all else. Earlier ones fail after their downloads. */
+export const locksFirst = (disk: Disk) => release(disk).number >= 44;
 export const wording = (disk: Disk) => (hasDnf5(disk) ? DNF5 : DNF4);

@@ -1,19 +1,23 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { expectApplied, expectFailure, expectNoChange } from "../checks.ts";
+import { dnf5Template } from "../fedora/templates.ts";
 import { openGuest } from "../harness/guest.ts";
 import { fedoraTemplate } from "../harness/templates.ts";
 
-const FEDORA = { source: "fedora-40-xfce", devices: [] };
 const XORG_CONF = "/usr/share/X11/xorg.conf.d/nvidia.conf";
 
-// The tests share one install, and run in order.
-let guest;
-beforeAll(async () => {
-  guest = await openGuest(await fedoraTemplate());
-});
-afterAll(() => guest?.close());
+describe.for([
+  ["dnf 4", fedoraTemplate, "fedora-40-xfce"],
+  ["dnf 5", dnf5Template, "fedora-43-xfce"],
+])("the real %s and rpm", ([, template, source]) => {
+  const FEDORA = { source, devices: [] };
+  // The tests share one install, and run in order.
+  let guest;
+  beforeAll(async () => {
+    guest = await openGuest(await template());
+  });
+  afterAll(() => guest?.close());
 
-describe("the real dnf 4 and rpm", () => {
   test("refuse the driver while grubby-dummy is there", async () => {
     const byHand = guest.shell("dnf install --assumeno --enablerepo 'rpmfusion-*' akmod-nvidia");
     await expect(byHand).rejects.toThrow(/grubby-dummy.* obsoletes grubby/);
@@ -33,7 +37,8 @@ describe("the real dnf 4 and rpm", () => {
   });
 
   test("bring back neither grubby-dummy nor NVIDIA's Xorg file in an update", async () => {
-    await guest.shell(`cd /srv/rpmfusion-nonfree-updates; cp -r /var/tmp/next-update .; rm -r repodata; createrepo_c .
+    await guest.shell(`. /usr/lib/stand-in/fedora-packages
+      cp -r /var/tmp/next-update /srv/rpmfusion-nonfree-updates; publish rpmfusion-nonfree-updates
       dnf -y --refresh upgrade`);
     expect(await guest.shell("rpm -q xorg-x11-drv-nvidia grubby")).toBe(
       "xorg-x11-drv-nvidia-570.144-2.x86_64\ngrubby-8.40-75.x86_64",
@@ -46,7 +51,10 @@ describe("the real dnf 4 and rpm", () => {
     expect(await guest.shell("modinfo -F license nvidia")).toBe("NVIDIA");
   });
 
-  test("name a package that no repository has", async () => {
-    await expectFailure(guest, { ...FEDORA, driver: "proprietary", extra_packages: ["nvtpo"] }, "package-not-found");
+  test.for([
+    ["no repository has", "nvtpo"],
+    ["is excluded", "grubby-dummy"],
+  ])("name a package that %s", async ([, name]) => {
+    await expectFailure(guest, { ...FEDORA, driver: "proprietary", extra_packages: [name] }, "package-not-found");
   });
 });

@@ -6,7 +6,7 @@ export const recordingOf = (story) => `test/fixtures/real-guest/${story}.json`;
 
 const LEFT_OUT = [
   // These depend on what is cached, and on which packages there are: the simulator has few.
-  /^((Get|Hit|Ign|Err):\d|Fetched |\(\d+\/\d+\): |Last metadata)|B\/s \| |^ +\d+ +Unable to connect/,
+  /^((Get|Hit|Ign|Err):\d|Fetched |\(\d+\/\d+\): |Last metadata)|^(?!\[).*B\/s \| |^ +\d+ +Unable to connect/,
   /^(\(Reading database|Selecting previously|Preparing to unpack|Processing triggers|Preconfiguring)/,
   /^(The following additional|Suggested packages|Recommended packages|New leaves)|^ {2}[a-z0-9][\w.+:* -]*$/,
   /^ \S+ depends on |^ +Package \S+ (is|which) |^ +- (package|conflicting) /,
@@ -14,7 +14,9 @@ const LEFT_OUT = [
   // These tell at which of its files update-initramfs ran out of room.
   /^dracut-install: |echo: I\/O error|^E: .*\/hooks\//,
   // These tell of the stand-in template, and of this machine's firmware.
-  /apt-utils is not installed|stand-in|type of root file system|UEFI Firmware Settings/,
+  /apt-utils is not installed|stand-in|type of root file system|UEFI Firmware Settings|^Warning: skipped OpenPGP checks/,
+  // akmods tries to load what it has built, and the real guest has no devices and no systemd.
+  /^find: '\/sys\/devices'|^modprobe: ERROR: missing parameters|^Running in chroot, ignoring command 'restart'/,
 ];
 
 const VARIABLE: [RegExp, string][] = [
@@ -22,10 +24,13 @@ const VARIABLE: [RegExp, string][] = [
   [/^pmstatus:.*:[\d.]+:(.*?) \S+ \(\w+\)$/, "pmstatus:PACKAGE:N:$1 PACKAGE"],
   [/^ \S+ +x86_64 .*/, " PACKAGE x86_64"],
   [/^( {2}\w+ *:) \S+ +\d+\/\d+/, "$1 PACKAGE N/N"],
+  [/^\[ *\d+\/\d+\] (Total|Verify package files|Prepare transaction|[A-Z]\w+ing)?.*/, "[N/N] $1"],
+  [/^\d+\t.*/, "PID COMMAND"],
+  [/for repository "\w+"/, "for repository ID"],
   [/^cp: error writing '.*'/, "cp: error writing FILE"],
   [/\bhttps?:\/\/[^\s'>]+/g, "URL"],
   [/(?<!\w)\d[\w.+~-]*(?<![.-])/g, "N"],
-  [/(N [kM]?B\/)?N [kM]?B\b/g, "SIZE"],
+  [/(N [kM]?B\/)?N ([kM]|[KMG]i)?B\b/g, "SIZE"],
   [/\.{3,}/g, "..."],
   [/\s+/g, " "],
 ];

@@ -8,6 +8,7 @@ import { runToolIn } from "../guest/qube.ts";
 const HOST = {
   templates: [
     { name: "debian-12-xfce", distribution: "debian", version: "12" },
+    { name: "fedora-44-xfce", distribution: "fedora", version: "44" },
     // As with the real one, its name does not tell that it has no kernel.
     { name: "debian-13-bare", distribution: "debian", version: "13", minimal: true },
   ],

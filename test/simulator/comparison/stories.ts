@@ -4,6 +4,7 @@
  */
 import { aptArguments, KEEP_CONFIGURATION } from "../../../vm-agent/distro/debian/apt.ts";
 import { QUERY_ARGUMENTS } from "../../../vm-agent/distro/debian/dpkg.ts";
+import { dnf4 } from "./fedora-stories.ts";
 
 const RUNTIME = { cuda: "runtime", devices: [] };
 const UPDATE = "update --error-on=any";
@@ -163,31 +164,6 @@ async function noKernel(guest) {
   await guest.seeProbes();
 }
 
-async function dnfAndRpm(guest) {
-  const dnf = (args) => guest.seeTool(`dnf -y ${args}`);
-  guest.chapter("stock");
-  guest.see(
-    "dnf repolist",
-    (await guest.run("dnf -q repolist --enabled")).out.match(/^(repo id|fedora|updates|rpmf)/gm).sort(),
-  );
-  await guest.seeTool("rpm -q --whatprovides nvtpo");
-  await guest.seeTool("rpm -q --whatprovides grubby");
-  await guest.seeTool("rpm -e --test nvtpo");
-  await guest.seeTool("rpm -e --test grub2-tools");
-  await guest.seeTool("rpmkeys --import /nowhere");
-  await dnf("--refresh upgrade");
-  await dnf("install akmod-nvidia");
-  await dnf("install curl");
-  await dnf("reinstall glx-utils");
-  await dnf("install glx-utils");
-  await dnf("remove glx-utils");
-  await dnf("remove nvtpo");
-  await guest.seeTool("dnf config-manager --set-enabled nowhere");
-  await guest.seeTool("dnf config-manager --set-enabled rpmfusion-nonfree-updates");
-  guest.chapter("with RPM Fusion");
-  await dnf("install akmod-nvidia");
-}
-
 /** `template` is the simulator's, and `past` a fault that it has from the start. */
 export const STORIES = {
   "debian-13": { template: "debian-13-xfce", parts: [bootTools, stockPackages, install, driverTools, deadGpu] },
@@ -195,5 +171,5 @@ export const STORIES = {
   "guide-failed": { template: "debian-13-xfce", past: "guide-failed", parts: [guideFailed, install] },
   "full-disk": { template: "debian-13-xfce", parts: [fullDisk] },
   minimal: { template: "debian-13-bare", isMinimal: true, parts: [noKernel, install] },
-  "fedora-40": { template: "fedora-40-xfce", parts: [dnfAndRpm] },
+  "fedora-40": { template: "fedora-40-xfce", parts: [dnf4] },
 };
