@@ -10,10 +10,11 @@ const FROM_KEYBOARD = ["SIGINT", "SIGQUIT"];
 export function runCommand(session: Session, [program = "", ...args]: string[], env: NodeJS.ProcessEnv) {
   // Each signal must arrive once. A terminal sends its own to COMMAND too; without one, COMMAND hears only us.
   const inTerminal = [0, 1, 2].some(isatty);
-  const child = spawn(program, args, { env, stdio: "inherit", detached: !inTerminal });
   for (const signal of ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP", "SIGUSR2"] as const) {
     process.on(signal, () => (inTerminal && FROM_KEYBOARD.includes(signal)) || child.kill(signal));
   }
+  // Only now: COMMAND may speak, and be answered with a signal, before our next line runs.
+  const child = spawn(program, args, { env, stdio: "inherit", detached: !inTerminal });
   if (child.pid) session.started(child.pid);
   session.struck.then(() => child.kill("SIGKILL"));
 
