@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import type { Readable } from "node:stream";
 import { Failure } from "../server/failure.ts";
 import { exists, rooted, SYSROOT } from "./files.ts";
+import { withoutUpgradeCheck } from "./upgrade-check.ts";
 
 /** Not the caller's PATH, and not /usr/local, which lies on the private volume. */
 const TOOL_FOLDERS = ["/usr/sbin", "/usr/bin", "/sbin", "/bin"];
@@ -78,7 +79,7 @@ export async function outputOf(name: string, args: string[], options?: ToolOptio
 }
 
 export function succeeded(name: string, outcome: Outcome): Outcome {
-  const evidence = outcome.code === 0 ? [] : outcome.output.split(/[\r\n]/);
+  const evidence = outcome.code === 0 ? [] : withoutUpgradeCheck(outcome.output).split(/[\r\n]/);
   if (outcome.timedOut) throw new Failure("timeout", `${name} did not end in time, and was stopped.`, evidence);
   if (outcome.code === null) throw new Failure("command-failed", `${name} was killed.`, evidence);
   if (outcome.code !== 0) throw new Failure("command-failed", `${name} exited with ${outcome.code}.`, evidence);
