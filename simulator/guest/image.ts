@@ -12,6 +12,8 @@ import { changePackages } from "./packages/shortcut.ts";
 const BASE_TOOLS = "cat chown df dmesg id install mount qubesdb-read rm runuser stat sync sysctl systemctl tail uname";
 
 const QUBES_GRUB = `GRUB_DEVICE=/dev/mapper/dmroot
+GRUB_DISABLE_LINUX_UUID=true
+GRUB_DISABLE_OS_PROBER=true
 GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX root=/dev/mapper/dmroot console=tty0 console=hvc0"
 GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX swiotlb=8192 noresume clocksource=tsc"
 GRUB_TIMEOUT=0
@@ -57,6 +59,7 @@ function layBase(disk: Disk, release: Release | null): void {
   for (const name of HOST_PROGRAMS) disk.write(toolPath(name), SHIM, 0o755);
   const codename = release?.codename ? `VERSION_CODENAME=${release.codename}\n` : "";
   disk.write("/etc/os-release", `ID=${distribution}\n${version && `VERSION_ID="${version}"\n`}${codename}`);
+  disk.write("/usr/share/qubes/marker-vm", "4.3\n");
   disk.write("/etc/passwd", "root:x:0:0:root:/root:/bin/bash\nuser:x:1000:1000::/home/user:/bin/bash\n");
   disk.write("/etc/group", "root:x:0:\nvideo:x:44:user\nqubes:x:98:user\nuser:x:1000:\n");
 }
@@ -72,6 +75,8 @@ function layDebian(disk: Disk, { codename, number }: Release): void {
     "/etc/apt/sources.list.d/qubes-r4.list",
     `deb [arch=amd64 signed-by=/usr/share/keyrings/qubes-archive-keyring.gpg] https://deb.qubes-os.org/r4.3/vm ${codename} main\n`,
   );
+  disk.write("/etc/apt/apt.conf.d/10no-cache", 'APT::Keep-Downloaded-Packages "0";\n');
+  disk.write("/etc/apt/apt.conf.d/41error-on-any", 'APT::Update::Error-Mode "any";\n');
   disk.write("/etc/debian_version", `${number}.0\n`);
   disk.mkdir("/var/lib/dpkg/updates");
   disk.write("/etc/default/grub", 'GRUB_DEFAULT=0\nGRUB_CMDLINE_LINUX_DEFAULT="quiet"\nGRUB_CMDLINE_LINUX=""\n');

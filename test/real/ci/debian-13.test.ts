@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import {
+  apply,
   DEBIAN_13,
   expectApplied,
   expectDebianDriver,
@@ -10,7 +11,7 @@ import {
   probe,
 } from "../checks.ts";
 import { openGuest } from "../harness/guest.ts";
-import { COMPILE_OFF } from "../harness/states.ts";
+import { BEHIND_WITH_BROKEN_PACKAGE, COMPILE_OFF } from "../harness/states.ts";
 import { fullTemplate } from "../harness/templates.ts";
 
 // The tests share one install, and run in order.
@@ -105,5 +106,12 @@ describe("its options, once the GPU is taken away", () => {
     expect(await guest.shell("cat /etc/motd; stat -c %a /etc/motd")).toBe(motd);
     expect(await guest.shell("command -v nvrun hello || find /home/user -name '*note*'")).toBe("");
     await expectNoChange(guest, plain);
+  });
+
+  test("a package that fails is quoted, and not the upgrades that Qubes' hook lists after it", async () => {
+    await guest.shell(BEHIND_WITH_BROKEN_PACKAGE);
+    const { exitCode, findings } = await apply(guest, { ...plain, steps: [{ packages: ["broken"] }] });
+    expect(exitCode).toBe(1);
+    expect(findings[0].evidence).toContain("broken cannot be set up");
   });
 });

@@ -1,4 +1,5 @@
 /** The real guest of a story in test/simulator/comparison, with the real counterparts of the simulator's faults. */
+import { withoutUpgradeCheck } from "../../../vm-agent/system/upgrade-check.ts";
 import { type Guest, openGuest } from "./guest.ts";
 import { COMPILE_OFF } from "./states.ts";
 import { fedoraTemplate, fullTemplate, guideFailedTemplate, minimalTemplate } from "./templates.ts";
@@ -76,8 +77,9 @@ export function asCompared<Fault extends string>(
       const words = [...Object.entries(env).map((pair) => pair.join("=")), ...argv].map(quote).join(" ");
       const all = await guest.shell(`cd /; code=0; env -i ${words} >/run/out 2>/run/err 3>/run/status || code=$?
         for file in out err status; do cat /run/$file; printf '\\0'; done; echo $code`);
-      const [out, err, status, code] = all.split("\0");
-      return { code: Number(code), out, err, status };
+      const [out, err = "", status, code] = all.split("\0");
+      // What Qubes' hook lists depends on the day, and the simulator runs no hook.
+      return { code: Number(code), out, err: withoutUpgradeCheck(err), status };
     },
     read: (path: string) => guest.shell(`[ ! -e ${quote(path)} ] || cat ${quote(path)}`),
     write: (path: string, text: string) => guest.shell(`printf %s ${quote(text)} >${quote(path)}`),

@@ -1,31 +1,19 @@
 /** A Qubes host whose qubesd is the simulator's, and one of whose qubes is a real guest. */
-import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
+import { simulateDom0 } from "./dom0.ts";
 import type { Boot, Hardware, Machine } from "./machine.ts";
 import { callQubesd, relayQubesd } from "./qubesd-relay.ts";
 import { bootAndShell, shell } from "./shell.ts";
 
 export type Host = Awaited<ReturnType<typeof openHost>>;
 
-const SIMULATOR = join(import.meta.dirname, "../../../dist/sim/qvm-gpu-sim.cjs");
-const PRINT_ENVIRONMENT_AND_WAIT = "console.log(JSON.stringify(process.env)); process.stdin.resume()";
-
 /** `qube` is the real guest: a template that the simulator has, or a qube that a config is going to make. */
 export async function openHost(qube: string, machine: Machine) {
   const folder = await mkdtemp(join(tmpdir(), "qvm-gpu-real-"));
-  const simulator = execa(process.execPath, [
-    SIMULATOR,
-    "--full-runtime",
-    "--",
-    "node",
-    "-e",
-    PRINT_ENVIRONMENT_AND_WAIT,
-  ]);
-  const [line] = await Promise.race([once(simulator.stdout, "data"), simulator.then(() => [])]);
-  const simulated = JSON.parse(String(line));
+  const { env: simulated, close: closeSimulator } = await simulateDom0();
   const env = {
     ...simulated,
     QVM_GPU_QUBESD_SOCKET: join(folder, "qubesd.sock"),
@@ -60,12 +48,13 @@ export async function openHost(qube: string, machine: Machine) {
     /** Runs a script in the guest. A halted one is booted for it, on the hardware that it last had. */
     shell: (script: string, user?: string) =>
       boot ? shell(boot, script, user) : bootAndShell(machine, script, user, lastHardware),
+    /** Runs the stand-in for qrexec-client. */
+    client: (args: string[], input = "") => execa(env.QVM_GPU_QREXEC_CLIENT, args, { env, input, reject: false }),
     isRunning: () => boot !== undefined,
     async close() {
       await stop();
       relay.close();
-      simulator.stdin.end();
-      await simulator;
+      await closeSimulator();
       await rm(folder, { recursive: true });
     },
   };

@@ -13,14 +13,25 @@ const CAPABILITIES =
   "-all,+chown,+dac_override,+fowner,+fsetid,+kill,+setgid,+setuid,+setpcap,+setfcap,+sys_chroot,+sys_ptrace,+audit_write";
 const CONFINED = ["setpriv", "--bounding-set", CAPABILITIES, "env", "-i", "PATH=/usr/sbin:/usr/bin"];
 
-export function inNamespaces(disk: Disk, network: Network = { mirrorIsDown: false }): Machine {
+/** What Qubes' own guest packages need of Xen. `folder` holds `vchan/`, `private/` and `qubesdb`. */
+export interface Domain {
+  xid: number;
+  folder: string;
+}
+
+export function inNamespaces(disk: Disk, network: Network = { mirrorIsDown: false }, domain?: Domain): Machine {
   return async ({ ownKernel, gpu }) => {
     const unshare = ["unshare", ...NAMESPACES, "--fork", "--kill-child"];
     const init = execa(
       "nsenter",
       [...disk.enter, ...unshare, join(import.meta.dirname, "init"), disk.root, ...CONFINED],
       {
-        env: { OWN_KERNEL: ownKernel ? "yes" : "", GPU: gpu ?? "" },
+        env: {
+          OWN_KERNEL: ownKernel ? "yes" : "",
+          GPU: gpu ?? "",
+          DOMAIN: domain?.folder ?? "",
+          XID: `${domain?.xid}`,
+        },
       },
     );
     const [line] = await Promise.race([once(init.stdout, "data"), init.then(() => [])]);

@@ -14,7 +14,10 @@ export function qubesPackages(): Promise<string> {
     for (const name of await readdir(SOURCES)) {
       await execa("dpkg-deb", ["--root-owner-group", "--build", join(SOURCES, name), folder]);
     }
-    const { stdout } = await execa("dpkg-scanpackages", ["."], { cwd: folder, stripFinalNewline: false });
-    await writeFile(join(folder, "Packages"), stdout);
+    await writeFile(join(folder, "Packages"), await indexOf(folder));
   });
+}
+
+export async function indexOf(folder: string): Promise<string> {
+  return (await execa("dpkg-scanpackages", ["."], { cwd: folder, stripFinalNewline: false })).stdout;
 }

@@ -2,7 +2,11 @@ import { execa } from "execa";
 import type { Boot, Hardware, Machine } from "./machine.ts";
 
 /** Runs a script in a running guest and returns its output. Fails at the first command that fails. */
-export async function shell({ qrexec: [file, ...args] }: Boot, script: string, user = "root"): Promise<string> {
+export async function shell(
+  { qrexec: [file, ...args] }: Pick<Boot, "qrexec">,
+  script: string,
+  user = "root",
+): Promise<string> {
   const call = `${user}:set -e; export DEBIAN_FRONTEND=noninteractive; ${script}`;
   const { failed, stdout, all } = await execa(file, [...args, call], { stdin: "ignore", all: true, reject: false });
   if (failed) throw new Error(`In the guest, this failed: ${script}\n${all.slice(-4000)}`);

@@ -23,3 +23,22 @@ export const DEB822_SOURCES = `while read -r _ uri suite components; do
     "$uri" "$suite" "$components" /usr/share/keyrings/debian-archive-keyring.gpg
 done </etc/apt/sources.list >/etc/apt/sources.list.d/debian.sources
 rm /etc/apt/sources.list`;
+
+/** Thirty packages have an upgrade pending, and the package `broken` fails to configure. */
+export const BEHIND_WITH_BROKEN_PACKAGE = `mkdir -p /srv/old /srv/new; cd /srv
+build() {
+  mkdir -p $1/DEBIAN
+  printf 'Package: %s\\nVersion: %s\\nArchitecture: all\\nMaintainer: none\\nDescription: none\\n' $1 $2 >$1/DEBIAN/control
+  dpkg-deb -Znone --build $1 $3/$1.deb >/dev/null
+}
+mkdir -p broken/DEBIAN
+printf '#!/bin/sh\\necho broken cannot be set up >&2; exit 1\\n' >broken/DEBIAN/postinst
+chmod 755 broken/DEBIAN/postinst
+for name in broken $(seq -f behind-%g 30); do
+  [ $name = broken ] || build $name 1 old
+  build $name 2 new
+  { cat $name/DEBIAN/control; stat -c 'Size: %s' new/$name.deb; echo "Filename: ./$name.deb"
+    echo "SHA256: $(sha256sum <new/$name.deb | cut -c -64)"; echo; } >>new/Packages
+done
+dpkg --install old/*.deb >/dev/null
+echo 'deb [trusted=yes] file:/srv/new ./' >/etc/apt/sources.list.d/behind.list`;

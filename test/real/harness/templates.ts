@@ -17,6 +17,11 @@ const MINIMAL = "systemd-sysv udev kmod procps e2fsprogs iproute2 ca-certificate
 const FULL = `linux-image-amd64 grub-pc qubes-kernel-vm-support qubes-core-agent-networking zstd pciutils
   xvfb libgl1-mesa-dri`.split(/\s+/);
 
+export const BECOME_FULL = `apt-get update
+  apt-get install --yes --no-install-recommends ${FULL.join(" ")}
+  grub-install /dev/xvda
+  update-grub`;
+
 /** Has no kernel and no GRUB. */
 export async function minimalTemplate(release: Release): Promise<Layers> {
   return [await cached(`debian-${release}-minimal`, (root) => bootstrap(SUITES[release], root))];
@@ -24,11 +29,7 @@ export async function minimalTemplate(release: Release): Promise<Layers> {
 
 /** Has a kernel, GRUB and an X server. */
 export async function fullTemplate(release: Release): Promise<Layers> {
-  const script = `apt-get update
-    apt-get install --yes --no-install-recommends ${FULL.join(" ")}
-    grub-install /dev/xvda
-    update-grub`;
-  return derive(await minimalTemplate(release), `debian-${release}-full`, script);
+  return derive(await minimalTemplate(release), `debian-${release}-full`, BECOME_FULL);
 }
 
 /** Its owner has typed the guide's list, and met the open module's failure. */

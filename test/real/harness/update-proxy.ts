@@ -13,6 +13,8 @@ import { QUBES_REPOSITORY, qubesPackages } from "./qubes-packages.ts";
 
 export interface Network {
   mirrorIsDown: boolean;
+  /** An apt repository to serve as Qubes' own, in place of the stand-ins. */
+  qubesRepository?: string;
 }
 
 const HAND_OVER_PORT = `net.createServer().listen(8082, "127.0.0.1", function () {
@@ -28,21 +30,21 @@ export async function serveUpdateProxy(pid: string, network: Network): Promise<(
   const proxy = createServer((request, response) => {
     // The status is the one that Qubes' tinyproxy gives for a host that it cannot reach.
     if (network.mirrorIsDown) response.writeHead(500, "Unable to connect").end();
-    else send(request.url ?? "", response).catch(() => response.headersSent || response.writeHead(404).end());
+    else send(request.url ?? "", network, response).catch(() => response.headersSent || response.writeHead(404).end());
   });
   proxy.on("connect", (_, socket) => socket.on("error", () => {}).end("HTTP/1.0 500 Unable to connect\r\n\r\n"));
   proxy.listen(port);
   return () => proxy.close().closeAllConnections();
 }
 
-async function send(url: string, response: ServerResponse): Promise<void> {
-  const file = await fileAt(new URL(url));
+async function send(url: string, network: Network, response: ServerResponse): Promise<void> {
+  const file = await fileAt(new URL(url), network);
   response.writeHead(200, { "Content-Length": (await stat(file)).size });
   await pipeline(createReadStream(file), response);
 }
 
-async function fileAt({ origin, pathname }: URL): Promise<string> {
-  if (origin === QUBES_REPOSITORY) return join(await qubesPackages(), pathname);
+async function fileAt({ origin, pathname }: URL, network: Network): Promise<string> {
+  if (origin === QUBES_REPOSITORY) return join(network.qubesRepository ?? (await qubesPackages()), pathname);
   const [, archive, ...path] = pathname.split("/");
   if (origin === MIRROR && (archive === "debian" || archive === "debian-security")) {
     return download(archive, path.join("/"));
