@@ -20,3 +20,11 @@ test.skipIf(!hasNamespaces).for(Object.keys(CLASSES))("a simulated %s shows what
   const recorded = readFileSync(surveyPath("4.3", kind), "utf8");
   expect((await survey(client, "qube")).replace(NOT_SIMULATED, "")).toBe(recorded.replace(NOT_SIMULATED, ""));
 });
+
+test.for(Object.keys(CLASSES))(
+  "a real %s of Qubes 4.2 differs only in its release, so one guest serves both",
+  (kind) => {
+    const [older, newer] = ["4.2", "4.3"].map((release) => readFileSync(surveyPath(release, kind), "utf8"));
+    expect(older.replace("release: 4.2", "release: 4.3")).toBe(newer);
+  },
+);
