@@ -15,7 +15,8 @@ export const COMMON: Record<string, Row> = {
     repo: "qubes",
     files: {
       "/etc/default/grub.d/30-qubes-kernel-vm-support.cfg":
-        'GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX xen_privcmd.unrestricted"\nGRUB_ENABLE_BLSCFG=false\n',
+        'GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX xen_scrub_pages=0 xen_privcmd.unrestricted"\nGRUB_ENABLE_BLSCFG=false\n',
+      "/usr/share/initramfs-tools/conf.d/qubes.conf": "MODULES=dep\nRESUME=none\n",
     },
   },
   "qubes-gui-agent": { size: [40, 190], repo: "qubes" },

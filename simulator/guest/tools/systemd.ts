@@ -37,6 +37,7 @@ export function qubesdbRead(run: Run): number {
     "/default-user": "user",
     "/name": machine.name,
     "/type": machine.class,
+    "/qubes-vm-type": machine.class === "TemplateVM" ? "TemplateVM" : "AppVM",
     "/qubes-vm-persistence": PERSISTENCE[machine.class],
   };
   const value = entries[run.args[0] ?? ""];

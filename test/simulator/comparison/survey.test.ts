@@ -4,9 +4,8 @@ import { expect, test } from "vitest";
 import { hasNamespaces, runningQube } from "../guest/qube.ts";
 import { survey, surveyPath } from "./survey.ts";
 
-/** The simulator runs no hook of apt's, builds no real initramfs, and has only the keys of QubesDB that we read. */
-const NOT_SIMULATED =
-  /^(apt 00notify-hook|initramfs|qubesdb qubes-vm-type):.*\n|^Failed to read \/qubes-vm-type\n| xen_scrub_pages=0/gm;
+/** The simulator runs no hook of apt's. */
+const NOT_SIMULATED = /^apt 00notify-hook:.*\n/m;
 
 const CLASSES = { template: "TemplateVM", app: "AppVM" };
 
