@@ -79,7 +79,7 @@ test("on 4.3 all commands pass, and each rule is needed", async () => {
   for (const qube of ["app", "mine"]) await admin("vm.property.Set+shutdown_timeout", qube, "1");
   await ok(["remove", "app", "--yes"], { flags: ["--fault", "hang-at-shutdown:app"] });
   await run(["health", "mine", "--start"], { flags: ["--fault", "hang-at-shutdown:mine"] });
-  await ok(["rollback", "mine", "solo", "--yes"]);
+  for (const qube of ["mine", "solo"]) await ok(["rollback", qube, "--yes"]);
 
   expect(rules.filter((rule) => !needed.has(rule))).toEqual([]);
   expect([...withheld]).toEqual([]);
