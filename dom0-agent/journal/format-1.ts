@@ -6,53 +6,56 @@ import { type Spec, spec } from "../config/spec.ts";
 import { digest } from "./digest.ts";
 import { ANY_BOOT, type Changed, type Entry, JOURNAL_VERSION, problem, status, summary, terms } from "./entry.ts";
 
-const strings = z.array(z.string());
-const optionalText = z.nullable(z.string());
-const settings = z.record(z.string(), optionalText);
-const assignment = z.strictObject({ address: z.string(), argument: z.string(), ...terms });
+/** Built only when it is needed: every command would otherwise pay for it at its start. */
+function format1() {
+  const strings = z.array(z.string());
+  const optionalText = z.nullable(z.string());
+  const settings = z.record(z.string(), optionalText);
+  const assignment = z.strictObject({ address: z.string(), argument: z.string(), ...terms });
 
-const format1 = z.strictObject({
-  version: z.literal(1),
-  spec,
-  appSpecs: z.array(spec),
-  skipDom0: z.boolean(),
-  origin: z.enum(["made", "adopted"]),
-  uuid: optionalText,
-  filled: z.boolean(),
-  status,
-  phase: optionalText,
-  updatedAt: z.string(),
-  problem,
-  unattendedTries: z.int(),
-  foundRunning: z.boolean(),
-  agreed: strings,
-  power: z.nullable(z.enum(["starting", "started", "stopping"])),
-  rebootOwed: z.nullable(z.enum(["prefs", "guest"])),
-  onDom0Kernel: z.nullable(z.enum(["prepare", "rescue"])),
-  installing: z.boolean(),
-  builtFor: optionalText,
-  rootGrownTo: z.nullable(z.number()),
-  setAside: z.array(assignment),
-  before: z.strictObject({
-    prefs: settings,
-    features: settings,
-    devices: z.record(z.string(), z.nullable(assignment)),
-    root: z.nullable(
-      z.strictObject({ revisionsToKeep: z.nullable(z.int()), olderRevisions: strings, revision: optionalText }),
+  return z.strictObject({
+    version: z.literal(1),
+    spec,
+    appSpecs: z.array(spec),
+    skipDom0: z.boolean(),
+    origin: z.enum(["made", "adopted"]),
+    uuid: optionalText,
+    filled: z.boolean(),
+    status,
+    phase: optionalText,
+    updatedAt: z.string(),
+    problem,
+    unattendedTries: z.int(),
+    foundRunning: z.boolean(),
+    agreed: strings,
+    power: z.nullable(z.enum(["starting", "started", "stopping"])),
+    rebootOwed: z.nullable(z.enum(["prefs", "guest"])),
+    onDom0Kernel: z.nullable(z.enum(["prepare", "rescue"])),
+    installing: z.boolean(),
+    builtFor: optionalText,
+    rootGrownTo: z.nullable(z.number()),
+    setAside: z.array(assignment),
+    before: z.strictObject({
+      prefs: settings,
+      features: settings,
+      devices: z.record(z.string(), z.nullable(assignment)),
+      root: z.nullable(
+        z.strictObject({ revisionsToKeep: z.nullable(z.int()), olderRevisions: strings, revision: optionalText }),
+      ),
+    }),
+    verified: z.nullable(
+      z.strictObject({ at: z.string(), asked: z.string(), goals: strings, root: optionalText, summary }),
     ),
-  }),
-  verified: z.nullable(
-    z.strictObject({ at: z.string(), asked: z.string(), goals: strings, root: optionalText, summary }),
-  ),
-});
-type Format1 = z.infer<typeof format1>;
+  });
+}
+type Format1 = z.infer<ReturnType<typeof format1>>;
 
 /** A yes to a restart is not among these, since it named no boot. */
 const TOPICS = { template: "template", noRollback: "noRollback", memory: "memory", heirs: "inherit", rescue: "rescue" };
 
 /** Undefined for what is no entry of format 1. */
 export function fromFormat1(json: unknown): Entry | undefined {
-  const old = format1.safeParse(json).data;
+  const old = format1().safeParse(json).data;
   if (!old) return undefined;
   const { spec, appSpecs, skipDom0, origin, uuid, status, phase, verified } = old;
   const asked = { spec, appSpecs, skipDom0 };

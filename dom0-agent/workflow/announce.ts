@@ -7,7 +7,7 @@ import { foreseeDevices, isInOwnersBoot } from "../machine/observe.ts";
 import { noRollbackQuestion } from "../machine/old-root.ts";
 import { hasWrittenRoot, restartOwed } from "../machine/pending-boot.ts";
 import { CLASSES } from "../qubes/classes.ts";
-import { readPrefs, readPrefsIfThere } from "../qubes/prefs.ts";
+import { readPrefsIfThere } from "../qubes/prefs.ts";
 import { readVolume } from "../qubes/volumes.ts";
 import { listedDevices } from "./hardware.ts";
 import type { Run, Settings } from "./run.ts";
@@ -51,7 +51,7 @@ async function foreseenQuestions(run: Run, world: World, restart: Question | und
     questions.push(noRollbackQuestion(name));
   if (entry.asked.skipDom0) return questions;
 
-  const prefs = await readPrefs(name);
+  const prefs = await world.prefsAtFirst(name);
   const changes = prefsToChange(spec, prefs);
   const atBoot = READ_AT_BOOT.filter((pref) => pref in changes);
   if (isAdopted && changes.memory && !spec.memory) {

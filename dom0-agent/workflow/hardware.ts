@@ -1,6 +1,8 @@
 /** Matches the devices that a spec lists with those that the host has. */
+import type { Finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
 import type { DeviceNeed } from "../machine/devices.ts";
+import type { foreseeDevices } from "../machine/observe.ts";
 import { findDevice, isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
 import type { Run } from "./run.ts";
 
@@ -13,23 +15,29 @@ export interface Hardware {
   gpuIds: string[];
   /** Where the config's devices are, by the names that outlast a renumbering of the bus. */
   listedPorts: (string | undefined)[];
+  /** The addresses that it had before this command. */
+  assignedAtFirst: string[];
+  /** Why it could not start even with the config's devices. */
+  obstacle: Finding | null;
 }
 
-/** `assigned` are the addresses that it will have, and `ofApps` the addresses or ports of its app qubes' devices. */
+/** `ofApps` are the addresses or ports of its app qubes' devices. */
 export function resolveHardware(
   { devices = [] }: Spec,
-  assigned: string[],
+  foreseen: Awaited<ReturnType<typeof foreseeDevices>>,
   ofApps: string[],
   available: PciDevice[],
 ): Hardware {
   const among = (named: string[]) => available.filter((one) => named.some((name) => findDevice([one], name)));
-  const own = among([...assigned, ...devices.map(({ address }) => address)]);
+  const own = among([...foreseen.addresses, ...devices.map(({ address }) => address)]);
   const addresses = own.map(({ address }) => address);
   return {
     addresses,
     gpus: own.filter(isNvidiaGpu),
     gpuIds: among([...addresses, ...ofApps]).flatMap((one) => (isNvidiaGpu(one) && one.id) || []),
     listedPorts: devices.map(({ address }) => findDevice(available, address)?.port),
+    assignedAtFirst: foreseen.assigned,
+    obstacle: foreseen.obstacle,
   };
 }
 

@@ -8,13 +8,11 @@ import { switchRefusal } from "../driver/switch.ts";
 import { misleadingAddresses } from "../host/card-changes.ts";
 import { checkHost } from "../host/checks.ts";
 import { absentDevices, unsuitableDevices } from "../host/devices.ts";
-import { foreseeDevices } from "../machine/observe.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { readFeature } from "../qubes/features.ts";
-import { listLabels, type Prefs, readPrefs } from "../qubes/prefs.ts";
+import { listLabels, type Prefs } from "../qubes/prefs.ts";
 import { poolFreeBytes, readVolume } from "../qubes/volumes.ts";
 import { conflictingSettings } from "./app-settings.ts";
-import { listedDevices } from "./hardware.ts";
 import { chooseFor } from "./phases/repos.ts";
 import { gib, neededBytes } from "./room.ts";
 import type { Run, Settings } from "./run.ts";
@@ -25,7 +23,7 @@ export async function preflight(run: Run, world: World, { verify }: Settings): P
   const { qube, guest, spec, hardware } = run;
   const { ownsRoot, lendsRoot } = CLASSES[qube.class];
   const { asked, verified, work } = qube.entry;
-  const prefs = await readPrefs(qube.readsLike);
+  const prefs = await world.prefsAtFirst(qube.readsLike);
   checkSource(run, world);
   await checkOwnKernel(run, prefs);
   const demand = {
@@ -35,7 +33,7 @@ export async function preflight(run: Run, world: World, { verify }: Settings): P
     vcpus: spec.vcpus,
   };
   const findings = [
-    ...(await checkDevices(run, world)),
+    ...checkDevices(run, world),
     ...checkHost(world.host, demand),
     ...(await checkLabel(run)),
     ...conflictingSettings(asked.spec, asked.appSpecs),
@@ -88,11 +86,10 @@ async function checkOwnKernel({ qube, spec, parent }: Run, prefs: Prefs): Promis
   qube.remember({ work: { onDom0Kernel: "prepare" } });
 }
 
-async function checkDevices(run: Run, { devices }: World): Promise<Finding[]> {
-  const { qube, spec, hardware } = run;
-  const { assigned, obstacle } = await foreseeDevices(qube, listedDevices(run, true));
+function checkDevices({ qube, spec, hardware }: Run, { devices }: World): Finding[] {
+  const { assignedAtFirst, obstacle } = hardware;
   const misleading = misleadingAddresses(qube.entry, spec, devices);
-  const unfit = [...absentDevices(spec, devices), ...unsuitableDevices(spec, devices, assigned)];
+  const unfit = [...absentDevices(spec, devices), ...unsuitableDevices(spec, devices, assignedAtFirst)];
   const listsNoGpu = hardware.listedPorts.some(Boolean) && hardware.gpus.length === 0 && misleading.length === 0;
   return [
     ...unfit,

@@ -41,8 +41,8 @@ export async function prepare(name: string, world: World, { parent, reporter, tu
 
   const { spec, appSpecs: apps } = qube.entry.asked;
   const ofApps = await Promise.all(apps.map((app) => addressesOf(app, world)));
-  const { addresses } = await foreseeDevices(qube, listedDevices({ qube }, true));
-  const hardware = resolveHardware(spec, addresses, ofApps.flat(), world.devices);
+  const foreseen = await foreseeDevices(qube, listedDevices({ qube }, true));
+  const hardware = resolveHardware(spec, foreseen, ofApps.flat(), world.devices);
   return {
     qube,
     guest: new GuestLink(qube, {
