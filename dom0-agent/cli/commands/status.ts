@@ -3,6 +3,7 @@ import { setAsideFinding } from "../../health/doubts.ts";
 import { journalledQubes } from "../../journal/journal.ts";
 import { lockHolder } from "../../journal/lock.ts";
 import { listQubes } from "../../qubes/list.ts";
+import { availableDevices } from "../../qubes/pci.ts";
 import { type QubeStatus, statusOf } from "../../workflow/status.ts";
 import type { Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";
@@ -12,6 +13,8 @@ import { renderTable } from "../table.ts";
 const STYLES: Record<string, Style> = { verified: "green", failed: "red", unreadable: "red", unhealthy: "red" };
 
 export const run: Run = async (operands, flags) => {
+  // Asked for now, beside the rest. Whoever needs the answer reports a failure.
+  if (journalledQubes().length > 0) availableDevices().catch(() => {});
   const [known, all, holder] = await Promise.all([knownQubes(flags.config), listQubes(), lockHolder()]);
   const existing = all.map(({ name }) => name);
   const names = namedOrAll(operands, known, existing);
