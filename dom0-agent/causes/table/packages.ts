@@ -71,5 +71,6 @@ export const packagesCauses = {
     signs: [/\bdnf was killed\./],
     message: "dnf was killed before it had ended its work.",
     fix: "Finish the install with: qvm-gpu apply QUBE. If dnf is killed again, raise `memory` in the config.",
+    afterApply: "The qube may have run out of memory. Raise `memory` in the config, and then run: qvm-gpu apply QUBE",
   },
 } satisfies Record<string, Cause>;

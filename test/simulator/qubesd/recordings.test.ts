@@ -60,7 +60,7 @@ function normal(bytes) {
     .replace(/[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/g, "UUID")
     .replace(/^0\0\w{32}$/, "TOKEN")
     .replace(/\d+-back/g, "REVISION")
-    .replace(/\d{10}\.\d\d/, "TIME")
+    .replace(/\d{10}\.\d\d?/, "TIME")
     .replace(/((?:qid|xid) default=\w+ type=\w+) \d+/g, "$1 N")
     .replace(/usage=[1-9]\d+/g, "usage=N")
     .replace(/mem=33554432 mem_static_max=\d+|mem_static_max=33554432/, "mem_static_max=4096000")
