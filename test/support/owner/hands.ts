@@ -60,8 +60,12 @@ export async function ownerOf(sim) {
   }
 
   /** `address` is that of what is in the assignment's port now, or undefined. */
+  /** Without `frontend`, which qubesd itself fills in when dom0 restarts. */
   const devices = (name) =>
-    qube(name).assignments.map((one) => ({ ...one, address: deviceIn(host().spec, one.port)?.address }));
+    qube(name).assignments.map(({ frontend: _, ...one }) => ({
+      ...one,
+      address: deviceIn(host().spec, one.port)?.address,
+    }));
   const argumentOf = (port, deviceId) =>
     `dom0+${port}${is43 ? `+${deviceId.replaceAll(":", "+").replace("*", "_")}` : ""}`;
 
