@@ -65,10 +65,10 @@ function yesesOn({ entry, passingYeses, uuid }: QubeHandle, topic: Question["top
   return onTopic.filter(({ asked }) => asked === digest(entry.asked));
 }
 
-/** When a run has failed, a qube that is left running is the owner's again, and a yes to its restart is spent. */
-export function endOfWork({ entry: { power, consent } }: QubeHandle): Patch {
+/** After a failure, a qube that is left running is the owner's again, also to shut down. A yes to its restart is spent. */
+export function endOfWork({ boot, entry: { power, consent } }: QubeHandle): Patch {
   return {
-    power: power.leaveRunning ? { ourBoot: null, stopping: null } : {},
+    power: power.leaveRunning ? { ourBoot: null, stopping: null, leaveRunning: boot === null } : {},
     consent: { yeses: consent.yeses.filter(({ topic }) => topic !== "restart") },
   };
 }

@@ -5,6 +5,8 @@ interface Claim {
   hasDevices: boolean;
   /** It was running with its devices and will be left so: there is no use in waiting for it. */
   keepsDevices: boolean;
+  /** It will be left running with its devices, once it has them. Of two such qubes, only the first can be. */
+  endsWithDevices?: boolean;
 }
 
 /**
@@ -40,7 +42,11 @@ export class Turns {
 
   /** Also while that qube restarts, when the GPU only looks free. */
   keeper(qube: string): { qube: string; address: string } | undefined {
-    return this.#sharers(qube).find(({ claim }) => claim.keepsDevices);
+    const own = this.#claims.get(qube);
+    const order = [...this.#claims.keys()];
+    const isAhead = ({ qube: other, claim }: { qube: string; claim: Claim }) =>
+      own?.endsWithDevices && !own.hasDevices && claim.endsWithDevices && order.indexOf(other) < order.indexOf(qube);
+    return this.#sharers(qube).find((sharer) => sharer.claim.keepsDevices || isAhead(sharer));
   }
 
   /** Whether the qube may start now, with or without its devices. */

@@ -70,6 +70,7 @@ async function claim({ qube, spec, hardware }: Run, turns: Turns, { host }: Worl
     isAdmitted: isRunning && !leaveRunning,
     hasDevices,
     keepsDevices: hasDevices && leaveRunning,
+    endsWithDevices: leaveRunning && spec.keepDevices,
   });
 }
 

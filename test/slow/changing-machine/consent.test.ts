@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { eventually, startDaemon } from "../../support/daemon.ts";
 import { command, succeeds } from "../../support/qubes.ts";
+import { createSim } from "../../support/sim.ts";
 import {
   APPLY,
   appliedHost,
@@ -55,4 +56,15 @@ test("the --yes of a killed apply does not restart the owner's qube for another 
   const { domain } = owner.qube("lab");
   expect(criticalOf(await command(sim, ["apply"], lab({ memory: 6000 })))?.code).toBe("needs-consent");
   expect(owner.qube("lab").domain).toEqual(domain);
+});
+
+test("of two running qubes that are to get one card, the second is not left halted", async () => {
+  const running = { template: "debian-13-xfce", class: "standalone", running: true };
+  const sim = createSim({ qubes: ["one", "two"].map((name) => ({ ...running, name })) });
+  const keys = { devices: ["01:00.0", "01:00.1"], cuda: "runtime" };
+  const result = await command(sim, APPLY, { one: keys, two: keys });
+  expect(result.qubes.map(({ ok }) => ok)).toEqual([true, false]);
+  expect(result.of("two").findings[0].code).toBe("pci-in-use");
+  const { one, two } = (await sim.state()).qubes;
+  expect([one.power, two.power]).toEqual(["Running", "Running"]);
 });
