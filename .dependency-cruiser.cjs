@@ -1,4 +1,4 @@
-/** Who may import what. `npm run check` holds the source to it, and docs/architecture.md gives the reasons. */
+/** Who may import what. `npm run check` holds the source to it, and docs/development/architecture.md gives the reasons. */
 
 /** What each part may import, beside itself and Node's own modules: folders of ours, and libraries. */
 const PARTS = {

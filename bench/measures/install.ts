@@ -25,7 +25,7 @@ const INSTALLED = "dpkg-query --show | sha256sum; dkms status | grep installed";
 
 export const install: Measure = async function* (_folder, { rounds = 3 }) {
   const what = "apply on a real Debian 13, against bare apt";
-  if (process.getuid?.() !== 0) return yield { what, skipped: "it needs root: see docs/real-guest.md" };
+  if (process.getuid?.() !== 0) return yield { what, skipped: "it needs root: see docs/development/real-guest.md" };
   const template = await fullTemplate(13);
   const prepare = [COMPILE_OFF, RECORD_APT];
   const outsideApt = { ours: [] as number[], bare: [] as number[] };

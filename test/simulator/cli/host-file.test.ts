@@ -16,7 +16,7 @@ test("an empty file is the default host, and nothing needs quotes", () => {
 });
 
 test("the manual's example can be read, and shows the defaults", () => {
-  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/simulator.md", "utf8"));
+  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/development/simulator.md", "utf8"));
   expect({ ...read(example), gpus: [], devices: [], templates: [], qubes: [] }).toMatchObject({
     ...DEFAULT_HOST,
     gpus: [],

@@ -1,4 +1,4 @@
-/** The simulated dom0 against the recording of a real GRUB and Xen. docs/real-dom0.md says how that is made. */
+/** The simulated dom0 against the recording of a real GRUB and Xen. docs/development/real-dom0.md says how that is made. */
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";

@@ -1,4 +1,4 @@
-/** Qubes' own programs, which were built outside the project. docs/real-guest.md says what each folder holds. */
+/** Qubes' own programs, which were built outside the project. docs/development/real-guest.md says what each folder holds. */
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 
@@ -20,7 +20,7 @@ export function upstreams(): Upstream[] {
     const [packages, version] = [resolve(folder, "packages"), join(coreAdmin, "version")];
     const needed = [version, join(dom0, "qrexec-client"), join(dom0, "qrexec-daemon"), packages, QUBESD_SERVER];
     const missing = needed.find((path) => !existsSync(path));
-    if (missing) throw new Error(`The chain needs ${missing}. See "The chain" in docs/real-guest.md.`);
+    if (missing) throw new Error(`The chain needs ${missing}. See "The chain" in docs/development/real-guest.md.`);
     return { release: readFileSync(version, "utf8").split(".", 2).join("."), coreAdmin, dom0, packages };
   });
 }
