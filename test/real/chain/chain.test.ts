@@ -11,7 +11,8 @@ const NOTE = { file: "/etc/note", content: "ours\n" };
 const BOTH = { ...TEMPLATE, work: { source: "nv", class: "app", ...GPU } };
 const PATIENTLY = { timeout: 30 * 60_000, interval: 2000 };
 
-if (upstreams().length === 0) test.skip("the chain needs QVM_GPU_TEST_CHAIN: see docs/development/real-guest.md", () => {});
+if (upstreams().length === 0)
+  test.skip("the chain needs QVM_GPU_TEST_CHAIN: see docs/development/real-guest.md", () => {});
 
 // The tests of one release share one install, and run in order.
 describe.for(upstreams())("Qubes $release", (upstream) => {
