@@ -3,6 +3,9 @@ import type { CauseCode } from "../dom0-agent/causes/table.ts";
 
 export interface Symptom {
   title: string;
+  /** Its row in the table at the top of the page. */
+  problem: string;
+  /** What to do before looking at the clues. */
   first: string;
   clues: [seen: string, ...codes: CauseCode[]][];
 }
@@ -10,9 +13,10 @@ export interface Symptom {
 export const SYMPTOMS: Symptom[] = [
   {
     title: "The qube does not start",
+    problem: "Starting the qube gives an error, or takes very long and then fails.",
     first:
-      "In dom0, run `qvm-start QUBE 2>&1 | qvm-gpu explain`, and then `sudo qvm-gpu explain --qube QUBE`. " +
-      "`qvm-gpu doctor` checks the host.",
+      "In dom0, pass the error to qvm-gpu with `qvm-start QUBE 2>&1 | qvm-gpu explain`. If that names no cause, run " +
+      "`sudo qvm-gpu explain --qube QUBE` straight afterwards, which reads the logs of that start.",
     clues: [
       ["No qube with a PCI device starts", "no-iommu", "no-vtx"],
       ["No qube starts at all", "pool-full", "pool-not-active", "qmemman-down", "no-vtx"],
@@ -29,7 +33,7 @@ export const SYMPTOMS: Symptom[] = [
       ["The error names a volume", "volume-missing", "volume-left-over"],
       ["The error names memory", "not-enough-memory"],
       [
-        "`libxenlight failed to create new domain`",
+        "The error is `libxenlight failed to create new domain`",
         "domain-not-created",
         "stubdom-no-dma-memory",
         "pci-attach-timeout",
@@ -38,7 +42,7 @@ export const SYMPTOMS: Symptom[] = [
         "needs-fixed-memory",
       ],
       [
-        "`Cannot connect to qrexec agent`",
+        "The error is `Cannot connect to qrexec agent`",
         "qrexec-timeout",
         "no-bootable-kernel",
         "root-mount-panic",
@@ -48,18 +52,23 @@ export const SYMPTOMS: Symptom[] = [
     ],
   },
   {
-    title: "It has no windows",
-    first: "Run `qvm-gpu health QUBE`. `qvm-run --no-gui --pass-io QUBE COMMAND` still reaches the qube.",
+    title: "The qube shows no windows",
+    problem: "The qube runs, but no program opens on your screen.",
+    first:
+      "In dom0, run `qvm-gpu health QUBE`. You can still run a command in the qube without a window, with " +
+      "`qvm-run --no-gui --pass-io QUBE COMMAND`.",
     clues: [
       ["It began when the driver was installed or updated", "xorg-conf-breaks-gui"],
-      ["It began otherwise", "gui-failed", "no-space"],
+      ["It began at some other time", "gui-failed", "no-space"],
       ["`qvm-run --no-gui` hangs too", "qrexec-timeout", "guest-timeout"],
     ],
   },
   {
     title: "nvidia-smi fails",
+    problem: "`nvidia-smi` in the qube prints an error, or lists no card.",
     first:
-      "Run `qvm-gpu health QUBE`, which also reads the qube's kernel log. nvidia-smi's own words seldom tell the cause.",
+      "nvidia-smi's own message seldom tells the cause. In dom0, run `qvm-gpu health QUBE`, which also reads the " +
+      "qube's kernel log.",
     clues: [
       ["The command is not found", "driver-not-installed"],
       [
@@ -81,14 +90,14 @@ export const SYMPTOMS: Symptom[] = [
         "secure-boot-rejected",
       ],
       [
-        "`No devices were found`",
+        "It says `No devices were found`",
         "rm-init-failed",
         "open-module-required",
         "gsp-firmware-missing",
         "vbios-unreadable",
         "swiotlb-full",
       ],
-      ["`Driver/library version mismatch`", "driver-library-mismatch"],
+      ["It says `Driver/library version mismatch`", "driver-library-mismatch"],
       [
         "It worked, and now the GPU is lost or it hangs",
         "fallen-off-bus",
@@ -100,9 +109,11 @@ export const SYMPTOMS: Symptom[] = [
     ],
   },
   {
-    title: "My program does not see the card",
+    title: "A program does not use the card",
+    problem: "`nvidia-smi` works, but Ollama, PyTorch, a game or a container fails or is slow.",
     first:
-      "Run `qvm-gpu test QUBE`. If that passes, the fault is on the program's side: give its output to `qvm-gpu explain`.",
+      "In dom0, run `qvm-gpu test QUBE`. If that passes, the card and the driver work, so give the program's output " +
+      "to [`explain`](#explaining-a-log).",
     clues: [
       ["CUDA does not start, or a library is missing", "cuda-init-failed", "driver-library-missing", "cuda-too-new"],
       ["PyTorch or Ollama sees the card and cannot use it", "program-lacks-gpu-arch", "cuda-toolkit-mismatch"],
@@ -120,9 +131,11 @@ export const SYMPTOMS: Symptom[] = [
   },
   {
     title: "It broke after an update",
+    problem: "The GPU worked until you updated the template, dom0 or the firmware.",
     first:
-      "Shut the template down, restart the qube, and run `qvm-gpu health QUBE`. `qvm-gpu update` verifies an update, " +
-      "and reverts one that breaks the driver.",
+      "Shut the template down and restart the qube, so that it has the whole update. Then run `qvm-gpu health QUBE` " +
+      "in dom0. If the driver is broken, `qvm-gpu apply QUBE` repairs what it can. Next time, use " +
+      "[`update`](updates.md), which reverts an update that breaks the driver.",
     clues: [
       [
         "The kernel was updated",
