@@ -1,4 +1,4 @@
-# The Qubes way: the driver is in a template, and an app qube keeps the GPU.
+# The usual set-up: a template holds the driver, and an app qube has the GPU.
 version: 1
 defaults:
   memory: 4000
@@ -6,7 +6,7 @@ defaults:
 qubes:
   debian-13-nv:
     source: debian-13-xfce
-    keep_devices: false # so it can start for updates while the GPU is in use
+    keep_devices: false # so that it can start for updates while the GPU is in use
     prime: true
   gpu:
     source: debian-13-nv

@@ -1,5 +1,5 @@
-# The qube's own desktop in one window, with autologin, instead of seamless
-# windows. Set full_desktop to false and apply again to have those back.
+# Shows the qube's whole desktop in one window, with autologin, instead of seamless windows.
+# To get those back, set full_desktop to false and run qvm-gpu apply again.
 version: 1
 qubes:
   gpu-desktop:

@@ -1,5 +1,5 @@
-# Docker with NVIDIA's runtime. The app qube keeps its images over a restart.
-# Try it there: sudo docker run --rm --gpus all debian nvidia-smi
+# Docker with NVIDIA's runtime. The app qube keeps its images across a restart.
+# Try it in that qube: sudo docker run --rm --gpus all debian nvidia-smi
 version: 1
 qubes:
   debian-13-docker:

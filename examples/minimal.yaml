@@ -1,6 +1,6 @@
-# A minimal template has no kernel, GRUB or networking of its own. Its clone gets
-# them while it runs on dom0's kernel, and then boots its own. A standalone must
-# be made from that clone: only a template can fetch packages without a network.
+# A GPU qube from a minimal template, which has no kernel, GRUB or networking of its own.
+# qvm-gpu installs those in a clone, which runs on dom0's kernel until it has its own.
+# The standalone is made from that clone, because only a template can fetch packages without a network.
 version: 1
 defaults:
   memory: 4000

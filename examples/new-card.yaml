@@ -1,5 +1,5 @@
-# Debian's own driver is too old for a Blackwell card (GeForce RTX 50).
-# NVIDIA's repository is used only where the card needs it, with its key pinned.
+# For a Blackwell card (GeForce RTX 50), for which Debian's own driver is too old.
+# nvidia_repo allows NVIDIA's repository, with a pinned key. It is used only if the card needs it.
 version: 1
 qubes:
   debian-13-nv:

@@ -1,4 +1,4 @@
-# Podman, which finds the GPU through CDI. Try it in the qube:
+# Podman, which finds the GPU through the Container Device Interface (CDI). Try it in the qube:
 # podman run --rm --device nvidia.com/gpu=all --security-opt=label=disable fedora nvidia-smi
 version: 1
 qubes:

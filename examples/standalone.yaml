@@ -1,4 +1,4 @@
-# A standalone made from a template. It has the driver and the GPU to itself.
+# A standalone that is made from a template, and has both the driver and the GPU.
 version: 1
 qubes:
   fedora-40-nvidia:

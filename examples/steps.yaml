@@ -1,4 +1,4 @@
-# Your own files, packages and commands. They run in order, after the driver.
+# Steps are your own files, packages and commands. They run in order, after the driver is installed.
 version: 1
 qubes:
   gpu-lab:
@@ -11,9 +11,9 @@ qubes:
       - file: /etc/modprobe.d/nvidia-profiling.conf
         content: |
           options nvidia NVreg_RestrictProfilingToAdminUsers=0
-        reboot: true # only when the step changed something
+        reboot: true # restarts the qube, but only if the step changed something
       - file: /usr/local/bin/gpu-watch
-        source: files/gpu-watch # beside this config
+        source: files/gpu-watch # relative to this config
         mode: 0755
       - command: mkdir -p /srv/models
         creates: /srv/models

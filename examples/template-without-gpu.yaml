@@ -1,5 +1,5 @@
-# A template that never sees a GPU is built, and checked as far as modinfo.
-# Its two app qubes each have a card, and are verified with it.
+# The template never gets a GPU, so qvm-gpu checks only that its kernel module was built.
+# Each of its two app qubes has a card of its own, and is checked with that card.
 version: 1
 qubes:
   fedora-43-nv:

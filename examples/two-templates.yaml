@@ -1,4 +1,4 @@
-# A Debian and a Fedora template that share one GPU. They take turns with it.
+# A Debian and a Fedora template that share one GPU. Only one of them can run at a time.
 version: 1
 defaults:
   label: purple

@@ -1,16 +1,13 @@
 /** What the manual tells a reader to type or to open exists. */
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { COMMANDS, CONFIG_FLAG, JSON_FLAG } from "../dom0-agent/cli/commands.ts";
 import { parseConfig } from "../dom0-agent/config/load.ts";
 import { scripts } from "../package.json";
+import { MANUAL, storiesOf } from "./support/manual.ts";
 
-const pages = [
-  "README.md",
-  "SECURITY.md",
-  ...readdirSync("docs").flatMap((file) => (file.endsWith(".md") ? `docs/${file}` : [])),
-];
+const pages = [...MANUAL, "SECURITY.md", ...readdirSync("docs/development").map((file) => `docs/development/${file}`)];
 const read = (page) => readFileSync(page, "utf8");
 const all = (text, pattern) => [...text.matchAll(pattern)].map(([, match]) => match);
 const code = (page) =>
@@ -48,7 +45,30 @@ test.each(pages)("%s names only commands, flags and scripts that exist", (page) 
   expect([...unknown, ...runs]).toEqual([]);
 });
 
-test("the README's config loads", () => {
-  const [config] = all(read("README.md"), /```yaml\n([^`]*)```/g);
-  expect(parseConfig(config, "README.md")).toMatchObject([{ name: "debian-13-nv", prime: true, containers: "docker" }]);
+test.each(MANUAL)("each command in the blocks of %s is one that test/slow/manual runs or leaves out", (page) => {
+  expect(() => storiesOf(page)).not.toThrow();
+});
+
+test("each whole config in the manual loads", () => {
+  const configs = MANUAL.flatMap((page) => all(read(page), /```yaml\n(version: 1\n[^`]*)```/g));
+  expect(configs).not.toEqual([]);
+  for (const config of configs) expect(parseConfig(config, "examples/any.yaml"), config).not.toEqual([]);
+});
+
+test("the README fits on two screens", () => {
+  const lines = read("README.md").trimEnd().split("\n");
+  expect(lines.length).toBeLessThanOrEqual(80);
+  expect(lines.filter((line) => line.length > 120)).toEqual([]);
+});
+
+test("the index leads to every page of the manual", () => {
+  const linked = all(read("docs/README.md"), /\]\(([^)#]+)/g);
+  expect(MANUAL.filter((page) => !["README.md", ...linked].includes(basename(page)))).toEqual([]);
+});
+
+test("only the README and proven.md tell the reader what has not been tested", () => {
+  const remark =
+    /\breal (?:Qubes|GPU|card|hardware)\b|\b(?:run|ran|tested|installed)\b[^.]{0,30} on a Qubes host|\b(?:has|have|was|were) never (?:been )?(?:run|started|tested|resolved)|\b(?:is|are) tested\b/i;
+  const remarking = MANUAL.filter((page) => remark.test(read(page).replace(/\s+/g, " ")));
+  expect(remarking).toEqual(["README.md", "docs/proven.md"]);
 });
