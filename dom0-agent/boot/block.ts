@@ -29,6 +29,6 @@ export function checkMarks(path: string, text: string | null): void {
   if (marks.length === (blockOf(text) === undefined ? 0 : 2)) return;
   throw failure("boot-not-understood", {
     message: `In ${path}, the lines "${BEGIN}" and "${END}" are no longer one pair.`,
-    fix: "Mend them, or delete them with the lines between. Then run the command again.",
+    fix: "Correct them, or delete them with the lines between. Then run the command again.",
   });
 }

@@ -68,6 +68,6 @@ export function checkTrial(functions: PciFunction[], { addresses, disks }: Trial
   ];
   if (faults.length === 0) return;
   throw failure("boot-trial-failed", {
-    message: `The option was not made lasting. In this boot ${faults.join("; ")}.`,
+    message: `The option was not made permanent. In this boot ${faults.join("; ")}.`,
   });
 }

@@ -19,7 +19,7 @@ export async function hide(dom0: Dom0, cards: string[], agree: Agree): Promise<R
   const ours = lastingIn(texts)?.added ?? [];
   const stale = ours.filter((address) => !isOfCard(functions, address));
   if (stale.length > 0) {
-    const message = `The option that hide made lasting names ${stale.join(", ")}, where there is no longer a graphics card.`;
+    const message = `The option that hide made permanent names ${stale.join(", ")}, where there is no longer a graphics card.`;
     throw failure("boot-option-stale", { message });
   }
 

@@ -95,13 +95,13 @@ export const PROGRAMS: { program: string; complaints: Sign[]; next: string }[] =
       /^E: (?:Sub-process|Malformed|Unable|Could|Failed|Conflicting|Problem|Error|Invalid|Type|Package|The (?:method|list|value|package))/,
       /dpkg: (?:error|dependency problems)/,
     ],
-    next: "The first error is the one that counts. The whole run is in the qube's /var/log/apt/term.log",
+    next: "The first error is the one that counts. The whole output is in the qube's /var/log/apt/term.log",
   },
   {
     program: "dnf",
     // dnf 5: libdnf5/base/transaction.cpp. dnf 4: dnf/cli/cli.py.
     complaints: [/Transaction (?:failed|test error|check error)/, /Failed to resolve the transaction/],
-    next: "The whole run is in the qube's /var/log/dnf5.log, or /var/log/dnf.log",
+    next: "The whole output is in the qube's /var/log/dnf5.log, or /var/log/dnf.log",
   },
   {
     program: "Xorg",
@@ -151,6 +151,6 @@ export const PROGRAMS: { program: string; complaints: Sign[]; next: string }[] =
       /cudaError[a-z]{4}/,
       /no compatible GPUs were discovered/,
     ],
-    next: `qvm-gpu test QUBE tells the card's fault from the program's. The driver's side is in ${KERNEL_LOG}`,
+    next: `qvm-gpu test QUBE shows whether the card or the program is at fault. The driver's messages are in ${KERNEL_LOG}`,
   },
 ];

@@ -23,7 +23,7 @@ export function renderHealth(qubes: QubeHealth[]): string {
       .filter(({ findings }) => findings.length > 0)
       .map(({ name, findings }) => `${paint("bold", `${name}:`)}\n${renderFindings(findings)}`),
     ...(qubes.some(({ status }) => status === "halted")
-      ? ["A halted qube is checked only with --start, and one that qvm-gpu does not manage only by its name."]
+      ? ["To check a halted qube, add --start.\nIf qvm-gpu does not manage that qube, also give its name."]
       : []),
   ].join("\n\n");
 }

@@ -11,19 +11,21 @@ const MOST = 1_000_000;
 export function parseCommandLine(args: string[]): Invocation | undefined {
   let invocation: Invocation | undefined;
   const program = new Commander("qvm-gpu")
-    .description("An NVIDIA GPU in a Qubes OS qube, with one command.")
-    .version(version)
+    .description("Sets up an NVIDIA GPU in a Qubes OS qube, and keeps it working.")
+    .version(version, "-V, --version", "print the version")
+    .helpOption("-h, --help", "show the help")
+    .helpCommand("help [command]", "show the help of a command")
     .exitOverride()
     .configureOutput({ outputError() {} })
     .configureHelp({
       showGlobalOptions: true,
       subcommandTerm: (command) => `${command.name()} ${operandsOf(command.name())}`,
     })
-    .addHelpText("after", examples(["init", "apply", "health", "apply --help"]));
+    .addHelpText("after", examples(["init", "hide", "apply", "health", "apply --help"]));
   addFlags(program, [CONFIG_FLAG, JSON_FLAG]);
 
-  for (const { name, operands, summary, flags, examples: shown } of COMMANDS) {
-    const command = program.command(`${name} ${operands}`.trim()).description(summary);
+  for (const { name, operands, summary, description, flags, examples: shown } of COMMANDS) {
+    const command = program.command(`${name} ${operands}`.trim()).summary(summary).description(description);
     addFlags(command, flags);
     command.addHelpText("after", examples(shown)).action(() => {
       invocation = { name, operands: command.args, flags: command.optsWithGlobals() };

@@ -22,13 +22,13 @@ interface Row {
 const REDRAW_MS = 100;
 const STAGES: Partial<Record<Progress["stage"], string>> = {
   booting: "waiting for its boot to end",
-  joining: "joining a job that is still at work",
+  joining: "waiting for work that an earlier command began",
   "waiting-for-lock": "waiting for another package manager",
   refreshing: "refreshing package lists",
   downloading: "downloading",
   installing: "installing packages",
   building: "building the module",
-  testing: "loading the GPU",
+  testing: "testing the GPU",
 };
 
 export function openDisplay(stream: NodeJS.WriteStream, showOutput: boolean): Display {

@@ -34,7 +34,10 @@ export function renderPlan(results: Result[]): string {
       changes.flatMap((what) => planLine(name, what, signs.get(what))),
     );
     const reason = ok && changed && driver ? wrap(driver.reason, widthOf(), "  driver:     ", INDENT) : [];
-    const unchecked = ok && !checked ? [paint("dim", "  The steps inside the qube are expected, not checked.")] : [];
+    const unchecked =
+      ok && !checked
+        ? [paint("dim", "  plan could not look inside the qube, so its changes there are a forecast.")]
+        : [];
     return block(result, state, [...reason, ...lines, ...unchecked]);
   });
   const hint = results.some(({ ok, changed }) => ok && changed)
@@ -75,7 +78,7 @@ function facts({ summary }: Result): string[] {
 
 function rendererWords(renderer: string | null): string {
   if (renderer === null) return "no display";
-  return renderer.startsWith("llvmpipe") ? `${renderer}, as usual without prime` : renderer;
+  return renderer.startsWith("llvmpipe") ? `${renderer}, normal without "prime: true"` : renderer;
 }
 
 /** As in a diff: + adds, - takes away, ~ alters, and a boot has no sign. */

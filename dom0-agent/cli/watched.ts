@@ -11,7 +11,8 @@ import { renderResults, resultsOutcome } from "./results.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-const STOPPING = 'Stopping at a safe point. Ctrl-C again leaves at once. Either way, "qvm-gpu resume" goes on.';
+const STOPPING =
+  'Stopping at a safe point. Press Ctrl-C again to quit at once. Either way, "qvm-gpu resume" continues the work.';
 
 export function watched(
   command: string,

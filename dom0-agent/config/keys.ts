@@ -42,7 +42,7 @@ const qubeKeys = (folder: string) =>
     memory: [memory, "Memory, in MiB or with a unit. Balancing is off, so the qube has all of it from its start."],
     private_size: [volumeSize, "The size of the private volume, in MiB or with a unit. It only grows."],
     netvm: [netvm, "The qube that gives it its network, or none, or default."],
-    autostart: [flag, "Start it with the host, once it is verified and its card is hidden for good."],
+    autostart: [flag, "Start it with the host, once it is verified and its card is hidden permanently."],
     services: [services, "The Qubes services to switch on, as qvm-service does."],
     ports: [ports, "The TCP ports that other qubes may connect to, through qubes.ConnectTCP."],
     devices: [devices, "The PCI functions to assign: all of each card's."],

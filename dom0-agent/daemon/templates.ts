@@ -23,7 +23,7 @@ export async function warnOfChangedRoot({ name, class: kind, running }: Qube): P
   // It may have been caught with a fault while it ran.
   const { seenIn, problem } = unhealthyMark(name) ?? {};
   const seen = seenIn === name && problem ? ` While it ran: ${problem.message}` : "";
-  const message = `${name} has run since it was last checked, and may have been updated. These get its new root at their next start: ${apps.join(", ")}.${seen}`;
+  const message = `${name} has run since it was last checked, and may have been updated. These qubes get the changes at their next start: ${apps.join(", ")}.${seen}`;
   const body = inWords(finding("update-unverified", { qube: name, message }));
   if (!(await notify({ title: `GPU template ${name}: changed and not verified`, body, isUrgent: seen !== "" }))) return;
   log(body);

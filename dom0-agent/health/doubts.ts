@@ -19,7 +19,7 @@ export async function doubtsAbout(entry: Entry, prefs: Prefs, specs: Spec[]): Pr
 }
 
 export function setAsideFinding(qube: string, addresses: string[]): Finding {
-  const message = `${qube} lacks ${addresses.join(", ")} for now: that was set aside, so that it could start while another qube had the card.`;
+  const message = `${qube} lacks ${addresses.join(", ")} for now: that was unassigned so that the qube could start while another qube had the card.`;
   return finding("devices-set-aside", { qube, message });
 }
 

@@ -25,13 +25,13 @@ export async function notHiddenForGood(qube: string, cards: string[]): Promise<F
   if (cards.length === 0) return undefined;
   if (!inDom0()) {
     return finding("autostart-withheld", {
-      message: `qvm-gpu does not set autostart on ${qube} from here: a management qube cannot see whether its card is hidden for good.`,
+      message: `qvm-gpu does not set autostart on ${qube} from here: a management qube cannot see whether its card is hidden permanently.`,
       fix: `Once "qvm-gpu hide" in dom0 says that it is, and ${qube} is verified, run there: qvm-prefs ${qube} autostart true`,
     });
   }
   const state = hidingState(await readHost(), cards);
   if (state === "hidden") return undefined;
-  const why = state === "on-trial" ? "is hidden only for this trial boot" : "is not hidden from dom0 for good";
+  const why = state === "on-trial" ? "is hidden only for this trial boot" : "is not hidden from dom0 permanently";
   return finding("autostart-withheld", { qube, message: `${qube} must not start with the host yet: its card ${why}.` });
 }
 

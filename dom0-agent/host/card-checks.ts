@@ -53,14 +53,14 @@ function hidden(host: Host, addresses: string[]): Finding[] | null {
   );
   const onTrial = cards.map((one) => one.address).filter((address) => hidingState(host, [address]) === "on-trial");
   if (onTrial.length > 0)
-    findings.push(finding("gpu-hidden-on-trial", { fix: `Make that last with: ${hide(onTrial)}` }));
+    findings.push(finding("gpu-hidden-on-trial", { fix: `Make that permanent with: ${hide(onTrial)}` }));
   if (exposed.length === 0) return findings;
   const message = `dom0's kernel line does not hide ${exposed.join(", ")}, so dom0's own drivers can claim the card.`;
   const option = hideOption(kernelLine, functions, exposed);
   const fix =
     hidingState(host, exposed) === "trial-next"
-      ? `Restart the machine: hide has arranged a trial boot. Then make the hiding last with: ${hide(exposed)}`
-      : `Run ${hide(exposed)}, restart the machine, and run it again. It tries this kernel option for one boot before it makes it last:\n${option}`;
+      ? `Restart the machine: hide has arranged a trial boot. Then make the change permanent with: ${hide(exposed)}`
+      : `Run ${hide(exposed)}, restart the machine, and run it again. It tries this kernel option for one boot before it makes it permanent:\n${option}`;
   return [finding("gpu-not-hidden", { message, ...(option && { fix }) }), ...findings];
 }
 

@@ -18,7 +18,9 @@ export async function withLock<Value>(command: string, work: () => Promise<Value
     await once(server.listen(address()), "listening");
   } catch (error) {
     if (errorCode(error) !== "EADDRINUSE") throw error;
-    throw failure("run-locked", { message: `Another run is at work: ${(await lockHolder()) ?? "it has just ended"}.` });
+    throw failure("run-locked", {
+      message: `Another qvm-gpu command is running: ${(await lockHolder()) ?? "it has just ended"}.`,
+    });
   }
   try {
     sign(`qvm-gpu ${command} (process ${process.pid}, since ${new Date().toTimeString().slice(0, 8)})`);

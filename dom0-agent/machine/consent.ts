@@ -51,7 +51,7 @@ export function noteYes(qube: QubeHandle, { topic, about }: Omit<Question, "stat
 export function stopQuestion(qube: QubeHandle, boots: { qube: string | null; boot: string }[]): Question {
   const names = boots.map((one) => one.qube ?? qube.name).join(" and ");
   const doubt = qube.isBootInDoubt
-    ? " qvm-gpu was cut off as it started it, and cannot tell whether this boot is yours."
+    ? " qvm-gpu was interrupted while starting it, and cannot tell whether you have started it since."
     : "";
   const statement = qube.around.applying
     ? `${names} is running and will be restarted, so save your work in it.${doubt}`

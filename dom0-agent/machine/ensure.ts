@@ -124,7 +124,7 @@ function stuck({ name }: QubeHandle, { address, argument }: Move, error: unknown
 async function tidy(qube: QubeHandle, state: DeviceState, need: Need): Promise<void> {
   const devices = await hostDevices();
   const lost = state.changed.setAside.filter((one) => !stillThere(one, devices)).map(({ address }) => address);
-  const message = `${lost.join(", ")} had been set aside from ${qube.name}, and was not given back: that device is gone.`;
+  const message = `${lost.join(", ")} had been unassigned from ${qube.name} temporarily, and was not assigned again: that device is gone.`;
   if (lost.length > 0)
     qube.around.warn(finding("card-changed", { severity: "info", message, fix: "Nothing needs doing." }));
   for (const record of need.devices?.are === "as-before" ? state.changed.devices : []) {

@@ -44,7 +44,7 @@ export async function reviewOldRoot(
 
   if (oldRoot.state === "reverting") {
     // A Btrfs pool uses the revision up. On LVM it stays, until later stops push it out.
-    const message = `The revert of the root of ${qube.name} was cut off, and its revision is gone. It may or may not have happened.`;
+    const message = `The revert of the root volume of ${qube.name} was cut off, and its revision is gone. It may or may not have happened.`;
     qube.around.warn(finding("not-recoverable", { message, fix: "Look whether nvidia-smi is still in the qube." }));
     return saveOldRoot(qube, { ...oldRoot, state: "reverted" });
   }
@@ -55,8 +55,8 @@ export async function reviewOldRoot(
 }
 
 export function oldRootLost({ name, entry }: QubeHandle, consequence: string): Finding {
-  const what = entry.changed.oldRoot?.revision ? "Qubes no longer has" : "No revision can be shown to be";
-  const message = `${what} the root of ${name} from before qvm-gpu, so ${consequence}.`;
+  const what = entry.changed.oldRoot?.revision ? "Qubes no longer has" : "qvm-gpu cannot tell which revision is";
+  const message = `${what} the root volume of ${name} from before qvm-gpu, so ${consequence}.`;
   return finding("not-recoverable", { message, fix: `To take the driver out: qvm-gpu uninstall ${name}` });
 }
 

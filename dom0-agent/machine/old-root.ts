@@ -26,7 +26,7 @@ export async function keepOldRoot(qube: QubeHandle): Promise<void> {
 export const noRollbackQuestion = (qube: string): Question => ({
   topic: "noRollback",
   about: [],
-  statement: `Qubes cannot keep enough revisions of the root of ${qube}, so rollback may not be able to put it back.`,
+  statement: `Qubes cannot keep enough revisions of the root volume of ${qube}, so rollback may not be able to put it back.`,
 });
 
 /** Before a boot of ours, or a first write in the owner's. A crash would end it with a stop, so room is made now. */

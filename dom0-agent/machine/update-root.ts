@@ -67,7 +67,7 @@ export async function* runQubesUpdater(
   onProgress: (progress: Progress) => void,
 ): Changes<UpdaterRun> {
   if (qube.entry.work.update?.stage === "pending" && (await lookAtRoot(qube)).keep < LEAST_REVISIONS) {
-    const statement = `Qubes keeps too few revisions of the root of ${qube.name}, so an update that breaks it may not be reverted.`;
+    const statement = `Qubes keeps too few revisions of the root volume of ${qube.name}, so an update that breaks it may not be reverted.`;
     await agree(qube, [{ topic: "noRollback", about: ["update"], statement }]);
   }
   let run: UpdaterRun = { outcome: "failed", exitCode: undefined, lastLines: [] };
@@ -89,7 +89,7 @@ export async function agreeToRevert(qube: QubeHandle): Promise<boolean> {
   const { revisions } = await lookAtRoot(qube);
   if (!update?.revision || !revisions.includes(update.revision)) return false;
   if (update.hasOwnersWork || isInOwnersBoot(qube)) {
-    const statement = `The update of ${qube.name} has failed, and you may have worked in it since that began. Reverting it also undoes what you changed in its root. To keep the root instead, run "qvm-gpu apply ${qube.name}".`;
+    const statement = `The update of ${qube.name} has failed, and you may have worked in it since that began. Reverting it also undoes what you changed in its root volume. To keep that instead, run "qvm-gpu apply ${qube.name}".`;
     await agree(qube, [{ topic: "revertUpdate", about: [], statement }]);
   }
   return true;

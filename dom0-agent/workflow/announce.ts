@@ -69,7 +69,7 @@ async function foreseenQuestions(run: Run, world: World, restart: Question | und
   const changes = prefsToChange(withLowMemory(spec, entry, prefs), prefs);
   const atBoot = READ_AT_BOOT.filter((pref) => pref in changes);
   if (isAdopted && changes.memory && !spec.memory) {
-    const statement = `${name} will get ${changes.memory} MiB of memory: with balancing off, it would be left with ${prefs.memory?.value}.`;
+    const statement = `${name} will get ${changes.memory} MiB of memory: a qube with a GPU cannot use memory balancing, so it would otherwise have only ${prefs.memory?.value}.`;
     questions.push({ topic: "memory", about: [changes.memory], statement });
   }
   const isBase = lendsRoot || prefs.template_for_dispvms?.value === "True";

@@ -39,7 +39,7 @@ export function conflictingSettings(template: Spec, apps: Spec[]): Finding[] {
     const denied = first && others.find((spec) => valueIn(spec) !== valueIn(first));
     if (!first || !denied) return [];
     const asks = (spec: Spec) => `${spec.name} asks for "${key}: ${valueIn(spec)}"`;
-    const message = `${asks(first)} and ${asks(denied)}, but they share the root of ${template.name}, which can have only one.`;
+    const message = `${asks(first)} and ${asks(denied)}, but they share the root volume of ${template.name}, which can have only one of the two.`;
     return finding("settings-conflict", {
       severity,
       message: severity === "critical" ? message : `${message} It gets the first.`,

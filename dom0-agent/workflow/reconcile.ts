@@ -32,7 +32,7 @@ export async function reconcile(names: string[], world: World, settings: Setting
         if (first && !runs.has(first))
           throw failure("dependency-failed", {
             message: `${name} needs ${first}, which was refused.`,
-            fix: `Mend what is reported for ${first} first.`,
+            fix: `Solve the problem that is reported for ${first} first.`,
           });
         await step(name, reporter, first ? runs.get(first) : undefined);
       } catch (error) {

@@ -47,10 +47,10 @@ async function agreeToRollback(qube: QubeHandle, apps: string[]): Promise<void> 
     ...wordsOnSettings(entry),
     canRevert &&
       "Its root volume goes back to how qvm-gpu found it, and loses every later change. Its private volume stays.",
-    isLost && "Its old root is no longer to be had, so the driver stays in it.",
+    isLost && "Its old root volume is no longer available, so the driver stays in it.",
     entry.changed.privateFiles.length > 0 &&
-      "The files that steps wrote on its private volume are put back, which takes a boot.",
-    apps.length > 0 && `That reaches the qubes that are based on it: ${apps.join(", ")}.`,
+      "It will be started to restore the files that the config's steps wrote on its private volume.",
+    apps.length > 0 && `That also affects the qubes that are based on it: ${apps.join(", ")}.`,
     boot && !isInOwnersBoot(qube) && isRunning,
   ];
   const questions: Question[] = [{ topic: "rollback", about, statement: sentences.filter(Boolean).join(" ") }];
@@ -104,7 +104,7 @@ async function* privateFiles(qube: QubeHandle): Changes {
 function leavesDriver(qube: QubeHandle): boolean {
   const { changed, guest } = qube.entry;
   if (changed.oldRoot?.state === "lost")
-    qube.around.warn(oldRootLost(qube, "the root was left alone and the driver stays in it"));
+    qube.around.warn(oldRootLost(qube, "the root volume was left alone and the driver stays in it"));
   else if (guest.isLeftOver) qube.around.warn(finding("driver-stays", { qube: qube.name }));
   else return false;
   return true;

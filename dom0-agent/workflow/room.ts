@@ -24,7 +24,7 @@ export async function* makeRoom(run: Run): Changes {
   if (free >= needed) return;
   const { size, pool } = await readVolume(qube.readsLike, "root");
   const enough = Math.ceil((size + needed - free) / GIB + 1) * GIB;
-  const message = `${qube.name} has ${gib(free)} free on its root, and the install needs ${gib(needed)}.`;
+  const message = `${qube.name} has ${gib(free)} free on its root volume, and the install needs ${gib(needed)}.`;
   const lacking = (fix: string) => failure("no-space", { message, fix });
   const byHand = lacking(
     `Free some space in it, set "cuda: runtime", or grow it: qvm-volume extend ${qube.name}:root ${enough / GIB}GiB`,

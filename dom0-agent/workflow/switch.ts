@@ -93,7 +93,7 @@ function refuseFor(findings: Finding[]): void {
 
 function noGpu({ name, entry }: QubeHandle): Failure {
   const borrows = {
-    message: `${name} only borrows the GPU to be verified.`,
+    message: `${name} has the GPU only while qvm-gpu checks its driver.`,
     fix: 'Switch to an app qube of it, or set "keep_devices: true".',
   };
   return failure("no-gpu-listed", { qube: name, ...(!entry.asked.spec.keepDevices && borrows) });

@@ -48,10 +48,10 @@ async function agreeToUninstall(qube: QubeHandle, apps: string[]): Promise<void>
   const sentences = [
     CLASSES[qube.class].ownsRoot
       ? `${name} will lose the packages, repositories, files and kernel options that qvm-gpu put in. What you added stays.`
-      : `${name} will lose the files that steps wrote. The driver is its template's, and stays there.`,
+      : `${name} will lose the files that the config's steps wrote. The driver is in its template, and stays there.`,
     "It will get back its prefs, features and devices.",
     ...wordsOnSettings(qube.entry),
-    apps.length > 0 && `That reaches the qubes that are based on it: ${apps.join(", ")}.`,
+    apps.length > 0 && `That also affects the qubes that are based on it: ${apps.join(", ")}.`,
   ];
   await agree(qube, [
     { topic: "uninstall", about: [], statement: sentences.filter(Boolean).join(" ") },

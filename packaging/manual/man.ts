@@ -16,10 +16,10 @@ export function manPage(): string {
   return template.replace(/@(\w+)@/g, (gap, name: string) => gaps[name] ?? gap);
 }
 
-function commandLines({ name, operands, summary, options, examples }: (typeof SYNTAX)[number]): string[] {
+function commandLines({ name, operands, description, options, examples }: (typeof SYNTAX)[number]): string[] {
   return [
     `.SS "${escaped(`${name} ${operands.replace(/[<>]/g, "").toUpperCase()}`.trim())}"`,
-    sentence(summary),
+    escaped(description),
     ...options.flatMap(optionLines),
     ...[".PP", ".EX", ...examples.map((example) => escaped(`$ qvm-gpu ${example}`)), ".EE"],
   ];

@@ -154,7 +154,7 @@ describe("a template that borrows the GPU, and its app qube", () => {
     running.stdout.on("data", (chunk) => {
       shown += chunk;
     });
-    await eventually(() => shown).toContain("soak: loading the GPU");
+    await eventually(() => shown).toContain("soak: testing the GPU");
     process.kill(Number(readFileSync(pidFile, "utf8")), "SIGINT");
     expect((await running).exitCode).toBe(130);
     expect(shown).toContain("The test was stopped.");

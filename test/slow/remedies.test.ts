@@ -36,7 +36,7 @@ test("what failed after a kill is put back, and is tried once more only after th
   const { memory: _, ...unnamed } = gpu;
   const first = await failing(sim, "qrexec-timeout", unnamed);
   expect([trials(first), await memoryOf(sim)]).toEqual([["start: try 2000 MiB of memory"], "4000"]);
-  expect(first.findings[0].message).toContain("has tried 2000 MiB of memory in vain");
+  expect(first.findings[0].message).toContain("has tried 2000 MiB of memory without success");
   expect(first.findings[0].fix).toMatch(/^Power the machine off and on before/);
   expect(trials(await failing(sim, "qrexec-timeout", unnamed))).toEqual([]);
   expect(trials(await failing(sim, "qrexec-timeout", unnamed, ["--reboot"]))).toHaveLength(1);

@@ -70,7 +70,7 @@ test("an apply before the trial boot builds without the card, and the daemon fin
   expect((await command(sim, ["switch", "gpu", "--yes"])).qubes.map(codesOf)).toEqual([["trial-boot-awaited"]]);
 
   await sim.run(["true"], { flags: REBOOT });
-  expect(await runDaemon(sim)).toContain("Make that last with: qvm-gpu hide");
+  expect(await runDaemon(sim)).toContain("Make that permanent with: qvm-gpu hide");
   expect(await statuses(sim)).toEqual(["verified", "verified"]);
   await succeeds(sim, ["hide", "--yes"]);
   expect((await succeeds(sim, ["doctor"], undefined, REBOOT)).findings).toEqual([]);

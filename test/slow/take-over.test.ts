@@ -6,7 +6,7 @@ import { changesOf, codesOf, command, DEBIAN, succeeds } from "../support/qubes.
 import { APPLY, appliedHost, criticalOf, killedBefore, SMI, templateAndApp } from "./changing-machine/hosts.ts";
 
 const SOLO = { ...DEBIAN, class: "standalone", cuda: "runtime", zero_swap: true };
-const KEPT_ROOT = "create: keep its present root for rollback";
+const KEPT_ROOT = "create: keep its present root volume for rollback";
 const LOOK = ["start: start the qube", "finish: shut down"];
 const statuses = async (sim, qubes?) => (await command(sim, ["status"], qubes)).qubes;
 

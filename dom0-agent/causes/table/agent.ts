@@ -7,7 +7,7 @@ export const agentCauses = {
     message: "QUBE has no qvm-gpu agent.",
     fix: "Install it with: qvm-gpu apply QUBE",
     isInRoot: true,
-    afterApply: "It was there a moment ago. Look in the qube for what removes /etc/qubes-rpc/gpu.Agent.",
+    afterApply: "The agent was there a moment ago. Look in the qube for what removes /etc/qubes-rpc/gpu.Agent.",
   },
   "agent-outdated": {
     severity: "warning",
@@ -15,7 +15,8 @@ export const agentCauses = {
     fix: "Update it with: qvm-gpu apply QUBE",
     isInRoot: true,
     afterApply:
-      "It has just been updated, so another one answers. Look for gpu.Agent in the qube's /usr/local/etc/qubes-rpc, and remove it.",
+      "The agent has just been updated, so a second copy must be answering. Look for gpu.Agent in the qube's " +
+      "/usr/local/etc/qubes-rpc, and remove it.",
   },
   "agent-push-failed": {
     severity: "critical",
@@ -34,7 +35,7 @@ export const agentCauses = {
   },
   "guest-died": {
     severity: "critical",
-    message: "The call to QUBE ended without an answer: the qube or its agent stopped.",
+    message: "The connection to QUBE ended without an answer: the qube or its agent stopped.",
     fix: "Go on with: qvm-gpu apply QUBE",
     afterApply:
       "If the qube was shut down, go on with qvm-gpu resume. If it stops by itself, its console tells why: /var/log/xen/console/guest-QUBE.log",
@@ -46,7 +47,7 @@ export const agentCauses = {
   },
   "guest-misbehaved": {
     severity: "critical",
-    message: "QUBE sent what no honest agent sends.",
+    message: "QUBE sent data that qvm-gpu's own agent never sends.",
     fix: "Treat QUBE as compromised: remove it, and make it again from a template that you trust.",
   },
   "unsafe-path": {

@@ -13,7 +13,9 @@ export const assignmentCauses = {
       "PCI devices cannot be attached manually",
       "PCI devices cannot be assigned as not required",
     ],
-    message: "A PCI device is given to a halted qube by a lasting assignment, and the command asked for a passing one.",
+    message:
+      "A halted qube can get a PCI device only by a persistent assignment, and the command tried to attach it " +
+      "temporarily.",
     fix:
       "On Qubes 4.2 and earlier, run qvm-pci attach --persistent QUBE dom0:ADDRESS. On 4.3, run qvm-pci assign " +
       "--required QUBE dom0:ADDRESS. Then start the qube. Or list the card under `devices` and run: qvm-gpu apply QUBE",
@@ -77,7 +79,7 @@ export const assignmentCauses = {
       /Couldn't locate PCI device .{0,20}perhaps already in.use/,
     ],
     explains: ["pci-reset-failed", "domain-not-created"],
-    message: "Another qube holds the device.",
+    message: "Another qube is using the device.",
     fix:
       "Save your work in the qube that the message names and shut it down, or let qvm-gpu switch QUBE do that. If it " +
       "should not have the device at all, take it away with qvm-pci. If it is halted already, libvirt's record is " +

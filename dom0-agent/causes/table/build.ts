@@ -118,7 +118,8 @@ export const buildCauses = {
       "longer has them, update the qube and restart it first. This installs and builds: qvm-gpu apply QUBE",
     isInRoot: true,
     afterApply:
-      "qvm-gpu has tried to install the headers, in vain: the repository may no longer have them for this kernel. Update the qube, so that it boots a newer one.",
+      "qvm-gpu has tried to install the headers, without success: the repository may no longer have them for this " +
+      "kernel. Update the qube, so that it boots a newer one.",
   },
   "build-failed": {
     severity: "critical",
@@ -159,7 +160,7 @@ export const buildCauses = {
       {
         when: [/Could not install newly built RPMs/],
         message: "The NVIDIA module compiled, but dnf did not install its package.",
-        fix: "The end of akmods' .failed.log has dnf's reason. Mend that, then run: qvm-gpu apply QUBE",
+        fix: "The end of akmods' .failed.log has dnf's reason. Correct that, then run: qvm-gpu apply QUBE",
       },
       {
         when: [

@@ -58,7 +58,7 @@ export const cardCauses = {
     fix:
       "The driver is not at fault: the card needs more PCI address space than it got. In the firmware settings, " +
       "switch Above 4G Decoding on, and Resizable BAR off so that the window is small. In a qube, update dom0, and " +
-      "try `memory: 2000` to see whether its memory is in the way. In another hypervisor's guest, boot with UEFI " +
+      "try `memory: 2000` to see whether its memory is in the way. Under another hypervisor, boot with UEFI " +
       "and enlarge the 64-bit MMIO space; on bare metal, try pci=realloc on the kernel line.",
   },
   "vbios-unreadable": {
@@ -79,9 +79,9 @@ export const cardCauses = {
       "firmware.",
     fix:
       "Power the machine off and on, and update its firmware and the driver. On a laptop, try the firmware's other " +
-      "graphics mode (hybrid or discrete), and switch off whatever powers the card down. A guest needs the ROM " +
-      "handed to it: KVM can take it from a file, but Qubes has no supported way, so such a GPU may not work in a " +
-      "qube.",
+      "graphics mode (hybrid or discrete), and switch off whatever powers the card down. A virtual machine needs the " +
+      "ROM handed to it: KVM can take it from a file, but Qubes has no supported way, so such a GPU may not work in " +
+      "a qube.",
   },
   "swiotlb-full": {
     severity: "critical",
@@ -126,10 +126,10 @@ export const cardCauses = {
     message: "The NVIDIA module is loaded but could not start the GPU.",
     fix:
       "Power the machine off and on, and update dom0: stub domains before 4.2.11 cause this, and qvm-gpu doctor " +
-      "checks for them. If it stays, try a later driver (an RTX 50 card needs 580) or the other module (`driver: " +
-      "open` or `driver: proprietary`), and run qvm-gpu apply QUBE. The NVRM lines before this one in the qube's " +
-      'sudo dmesg often tell more. The last resort is `{address: "01:00.0", permissive: true}` under `devices`. ' +
-      "That weakens isolation: the qube can then write all of the card's PCI configuration.",
+      "checks for them. If that does not help, try a later driver (an RTX 50 card needs 580) or the other module " +
+      "(`driver: open` or `driver: proprietary`), and run qvm-gpu apply QUBE. The NVRM lines before this one in the " +
+      'qube\'s sudo dmesg often tell more. The last resort is `{address: "01:00.0", permissive: true}` under ' +
+      "`devices`. That weakens isolation: the qube can then write all of the card's PCI configuration.",
     cases: [
       {
         when: [NO_POWER],
@@ -140,7 +140,7 @@ export const cardCauses = {
         when: [NOT_RESET],
         message: "The GPU's firmware is still running from an earlier start, so the driver cannot start it afresh.",
         fix:
-          "Power the machine off and on. If it returns, the first failure of that boot is the real one: look " +
+          "Power the machine off and on. If it happens again, the first failure of that boot is the real one: look " +
           "further up in the qube's sudo dmesg. Shut the qube down rather than kill it, and do not skip the card's " +
           "reset.",
       },

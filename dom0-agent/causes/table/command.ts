@@ -34,7 +34,7 @@ export const commandCauses = {
   },
   "internal-error": {
     severity: "critical",
-    message: "qvm-gpu met an error that it does not know.",
+    message: "qvm-gpu ran into an unexpected error.",
     fix: "Please report it, with the output of: qvm-gpu report",
   },
 } satisfies Record<string, Cause>;

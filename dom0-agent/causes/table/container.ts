@@ -23,7 +23,8 @@ export const containerCauses = {
       "Run qvm-gpu apply QUBE, or in the qube: sudo nvidia-ctk cdi generate --output=/etc/cdi/nvidia.yaml. A " +
       "container that was made before may keep the old list, and then has to be made anew.",
     afterApply:
-      "qvm-gpu has tried to write the file again, in vain. To see why, run this in the qube: sudo nvidia-ctk cdi generate --output=/etc/cdi/nvidia.yaml",
+      "qvm-gpu has tried to write the file again, without success. To see why, run this in the qube: sudo nvidia-ctk " +
+      "cdi generate --output=/etc/cdi/nvidia.yaml",
   },
   "container-runtime-missing": {
     severity: "critical",
@@ -62,7 +63,7 @@ export const containerCauses = {
       },
     ],
     isInRoot: true,
-    afterApply: "qvm-gpu has set the engine up, in vain. Read what happened with: qvm-gpu logs QUBE",
+    afterApply: "qvm-gpu has set the engine up, and it still fails. Read what happened with: qvm-gpu logs QUBE",
   },
   "container-selinux": {
     severity: "critical",
@@ -78,9 +79,10 @@ export const containerCauses = {
     ],
     message: "A container may not open the GPU's device nodes. On Fedora it is SELinux that forbids it.",
     fix:
-      "Update container-selinux in the qube or its template. If it stays, run sudo setsebool -P container_use_devices " +
-      "on, which loosens the policy for all containers, or start only this one with --security-opt label=disable. If " +
-      "sudo ausearch -m avc shows no refusal, the container's user lacks the group that ls -l /dev/nvidia* shows.",
+      "Update container-selinux in the qube or its template. If that does not help, run sudo setsebool -P " +
+      "container_use_devices on, which loosens the policy for all containers, or start only this one with " +
+      "--security-opt label=disable. If sudo ausearch -m avc shows no refusal, the container's user lacks the group " +
+      "that ls -l /dev/nvidia* shows.",
   },
   "container-lost-gpu": {
     severity: "critical",
@@ -94,10 +96,10 @@ export const containerCauses = {
       "nvidia-smi's library cannot reach the card, and gives no reason. In a container, this means that its cgroup does not " +
       "allow the device, usually since a reload of systemd.",
     fix:
-      "Restart the container. So that it does not return, hand it the card through CDI (--device nvidia.com/gpu=all), " +
-      "name each /dev/nvidia* node with --device, or set Docker's native.cgroupdriver=cgroupfs. If it fails from the " +
-      "start, set no-cgroups = false in /etc/nvidia-container-runtime/config.toml. If nvidia-smi also fails outside " +
-      "the container, run: qvm-gpu health QUBE",
+      "Restart the container. To keep it from happening again, hand it the card through CDI (--device " +
+      "nvidia.com/gpu=all), name each /dev/nvidia* node with --device, or set Docker's native.cgroupdriver=cgroupfs. " +
+      "If it fails from the start, set no-cgroups = false in /etc/nvidia-container-runtime/config.toml. If " +
+      "nvidia-smi also fails outside the container, run: qvm-gpu health QUBE",
   },
   "container-hook-failed": {
     severity: "critical",
@@ -125,7 +127,7 @@ export const containerCauses = {
         when: [/ldcache error/],
         message: "NVIDIA's hook could not run ldconfig for the container.",
         fix:
-          "Update nvidia-container-toolkit. If it stays, see that `ldconfig` in " +
+          "Update nvidia-container-toolkit. If that does not help, see that `ldconfig` in " +
           "/etc/nvidia-container-runtime/config.toml is @ and the path of the real program (@/sbin/ldconfig on " +
           "Debian). Or hand the card over through CDI, with --device nvidia.com/gpu=all.",
       },

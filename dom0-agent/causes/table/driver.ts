@@ -97,7 +97,8 @@ export const driverCauses = {
       "old module is still loaded or in the initramfs. This installs it again: qvm-gpu apply QUBE",
     isInRoot: true,
     afterApply:
-      "qvm-gpu has tried to reinstall the firmware, in vain. Give the qube's kernel log (sudo dmesg) to qvm-gpu explain, or ask for help with the output of: qvm-gpu report QUBE",
+      "qvm-gpu has tried to reinstall the firmware, without success. Give the qube's kernel log (sudo dmesg) to " +
+      "qvm-gpu explain, or ask for help with the output of: qvm-gpu report QUBE",
   },
   "driver-library-mismatch": {
     severity: "critical",
@@ -125,7 +126,7 @@ export const driverCauses = {
     explains: ["rm-init-failed", "gsp-firmware-missing"],
     message: "The loaded NVIDIA module and the driver's libraries differ in version, as they do after an update.",
     fix:
-      "Restart QUBE; if it is an app qube, shut its template down first. If it stays, cat " +
+      "Restart QUBE; if it is an app qube, shut its template down first. If that does not help, cat " +
       "/proc/driver/nvidia/version and the libraries differ on disk too: install module, libraries and firmware of " +
       "exactly one release from one source, and rebuild the initramfs, with: qvm-gpu apply QUBE",
     isInRoot: true,

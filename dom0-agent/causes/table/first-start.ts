@@ -6,18 +6,20 @@ export const firstStartCauses = {
     severity: "critical",
     message: "QUBE waits for the trial boot that hide has arranged.",
     fix:
-      "Restart the machine, and run qvm-gpu hide again to make the hiding last. The daemon finishes a set-up that " +
-      "waits, and so does: qvm-gpu resume",
+      "Restart the machine, and run qvm-gpu hide again to make the change permanent. The daemon then finishes " +
+      "the set-up. If you do not use the daemon, run: qvm-gpu resume",
   },
   "gpu-driven-by-dom0": {
     severity: "critical",
-    message: "A driver of dom0 has the GPU, and neither the daemon nor a check takes a card from dom0.",
-    fix: "Hide the card with qvm-gpu hide, and restart the machine. apply, resume and switch offer to take it as it is.",
+    message: "A driver of dom0 has the GPU, and the daemon and the checks never take a card away from dom0.",
+    fix:
+      "Hide the card with qvm-gpu hide, and restart the machine. Without that, apply, resume and switch offer to " +
+      "take the card from dom0's driver.",
   },
   "gpu-hidden-on-trial": {
     severity: "warning",
     message: "The GPU is hidden from dom0 for this boot only.",
-    fix: "Make that last with: qvm-gpu hide",
+    fix: "Make that permanent with: qvm-gpu hide",
   },
   "gpu-no-interrupts": {
     severity: "critical",
@@ -28,7 +30,7 @@ export const firstStartCauses = {
   },
   "remedy-kept": {
     severity: "info",
-    message: "The GPU of QUBE failed at first, and works since a remedy was tried. The remedy stays.",
+    message: "The GPU of QUBE failed at first. It works with a remedy that qvm-gpu tried, so that remedy is kept.",
     fix: "Nothing needs doing.",
   },
 } satisfies Record<string, Cause>;

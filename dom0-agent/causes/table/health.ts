@@ -6,7 +6,7 @@ export const healthCauses = {
     severity: "critical",
     explains: ["driver-not-loaded"],
     message: "A GPU is assigned to QUBE, but is not on the qube's PCI bus.",
-    fix: "Restart QUBE: a device arrives only as the qube starts. If it stays, run: qvm-gpu doctor",
+    fix: "Restart QUBE: a device arrives only as the qube starts. If that does not help, run: qvm-gpu doctor",
   },
   "driver-not-installed": {
     severity: "critical",
@@ -20,20 +20,23 @@ export const healthCauses = {
   "smi-failed": {
     severity: "critical",
     message: "nvidia-smi fails or hangs, for no reason that qvm-gpu knows.",
-    fix: "Restart QUBE. If it stays, ask for help with the output of: qvm-gpu report",
+    fix: "Restart QUBE. If that does not help, ask for help with the output of: qvm-gpu report",
   },
   "cuda-not-ready": {
     severity: "critical",
     message: "nvidia-smi answers, but CUDA cannot initialise.",
-    fix: "Run: qvm-gpu apply QUBE. If it stays, a file of the driver is gone: reinstall NVIDIA's packages there.",
+    fix:
+      "Run: qvm-gpu apply QUBE. If that does not help, a file of the driver is gone: reinstall NVIDIA's packages " +
+      "there.",
     isInRoot: true,
     afterApply:
-      "qvm-gpu has tried to load the driver, in vain. A file of the driver is gone: reinstall NVIDIA's packages in the qube.",
+      "qvm-gpu has tried to load the driver, without success. A file of the driver is gone: reinstall NVIDIA's " +
+      "packages in the qube.",
   },
   "offload-failed": {
     severity: "critical",
     message: "OpenGL programs cannot use the GPU: glxinfo fails under nvrun, or is missing.",
-    fix: "Restart QUBE. If it stays, run: qvm-gpu apply QUBE",
+    fix: "Restart QUBE. If that does not help, run: qvm-gpu apply QUBE",
     isInRoot: true,
     afterApply:
       "Check that glxinfo and NVIDIA's GLX library are installed in the qube, or ask for help with the output of: qvm-gpu report QUBE",
@@ -43,7 +46,7 @@ export const healthCauses = {
     message: "The kernel that boots next has no NVIDIA module. The GPU will stop working at the next start.",
     fix: "Build it with: qvm-gpu apply QUBE",
     isInRoot: true,
-    afterApply: "qvm-gpu has tried to build it, in vain. Read the build's output with: qvm-gpu logs QUBE",
+    afterApply: "qvm-gpu has tried to build it, without success. Read the build's output with: qvm-gpu logs QUBE",
   },
   "restart-needed": {
     severity: "warning",
@@ -67,7 +70,7 @@ export const healthCauses = {
   },
   "not-running": {
     severity: "warning",
-    message: "QUBE is starting, paused or stopping, and cannot be asked.",
+    message: "QUBE is starting, paused or stopping, so it cannot be checked.",
     fix: "Once it runs, ask again with: qvm-gpu health QUBE",
   },
   "not-made": {
@@ -84,8 +87,8 @@ export const healthCauses = {
   "devices-set-aside": {
     severity: "warning",
     explains: ["devices-drifted"],
-    message: "Devices of QUBE were set aside, so that it could start while another qube had the card.",
-    fix: "Any of these gives that back: qvm-gpu resume, qvm-gpu switch QUBE, qvm-gpu rollback QUBE",
+    message: "Devices of QUBE were unassigned temporarily, so that it could start while another qube had the card.",
+    fix: "Any of these commands assigns them again: qvm-gpu resume, qvm-gpu switch QUBE, qvm-gpu rollback QUBE",
   },
   "template-rolled-back": {
     severity: "warning",

@@ -10,7 +10,7 @@ export const hidingCauses = {
   "boot-not-understood": {
     severity: "critical",
     message: "dom0 does not boot in a way that qvm-gpu knows.",
-    fix: "Mend that and run the command again, or make the change by hand.",
+    fix: "Correct that and run the command again, or make the change by hand.",
   },
   "boot-trial-impossible": {
     severity: "critical",
@@ -19,22 +19,22 @@ export const hidingCauses = {
   },
   "boot-trial-failed": {
     severity: "critical",
-    message: "The trial boot did not go as it should, so the option was not made lasting.",
+    message: "The trial boot did not go as it should, so the option was not made permanent.",
     fix: "Restart the computer: the next boot is without it. Then see: qvm-gpu doctor",
   },
   "boot-trial-over": {
     severity: "info",
-    message: "An earlier trial boot was not made lasting.",
+    message: "An earlier trial boot was not made permanent.",
     fix: "If it hung or showed no picture, this one will too. Plug the monitor into another GPU and make that the primary one in the firmware settings, or give up with: qvm-gpu hide --undo",
   },
   "boot-option-stale": {
     severity: "critical",
-    message: "The option that hide made lasting names an address at which there is no longer a graphics card.",
-    fix: "Take it back with qvm-gpu hide --undo. Then correct the config, and hide the card at its new address.",
+    message: "The option that hide made permanent names an address at which there is no longer a graphics card.",
+    fix: "Remove it with qvm-gpu hide --undo. Then correct the config, and hide the card at its new address.",
   },
   "boot-files-changed": {
     severity: "critical",
-    message: "Something else changed one of GRUB's files while hide was at work.",
+    message: "Something else changed one of GRUB's files while hide was running.",
     fix: "If dom0 is being updated, wait for that to end. Then run the command again.",
   },
   "boot-unwritable": {
@@ -44,7 +44,7 @@ export const hidingCauses = {
   },
   "boot-partly-changed": {
     severity: "warning",
-    message: "Some of GRUB's files were changed before that. Each is whole, and the computer boots.",
+    message: "Some of GRUB's files were changed before that. None of them is damaged, and the computer still boots.",
     fix: "Run the same command again to finish.",
   },
   "hidden-by-owner": {
@@ -59,7 +59,7 @@ export const hidingCauses = {
   },
   "needs-root": {
     severity: "critical",
-    message: "GRUB's files are root's, and sudo does not run without a password here.",
+    message: "Only root may change GRUB's files, and sudo does not run without a password here.",
     fix: "Run the command as root, as in: sudo qvm-gpu hide",
   },
 } satisfies Record<string, Cause>;

@@ -22,7 +22,7 @@ export const hostCauses = {
   "gpu-not-on-pciback": {
     severity: "warning",
     message: "The GPU is hidden on dom0's kernel line, but is not bound to pciback.",
-    fix: "Restart the machine. If it stays, look for a script in dom0 that binds the card to another driver.",
+    fix: "Restart the machine. If that does not help, look for a script in dom0 that binds the card to another driver.",
   },
   "function-not-listed": {
     severity: "warning",

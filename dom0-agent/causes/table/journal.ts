@@ -9,13 +9,15 @@ export const journalCauses = {
   },
   "run-locked": {
     severity: "critical",
-    message: "Another run of qvm-gpu is at work.",
+    message: "Another qvm-gpu command is running.",
     fix: "Wait for it to end. Follow it with: qvm-gpu status",
   },
   "journal-damaged": {
     severity: "critical",
     message: "The journal of QUBE is damaged.",
-    fix: 'Restore the file from a backup, or move it away and adopt the qube: leave out its "source".',
+    fix:
+      "Restore the file from a backup. Or move it away, and have the qube treated as an existing one by leaving out " +
+      'its "source".',
   },
   "journal-newer": {
     severity: "critical",

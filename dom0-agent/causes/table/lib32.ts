@@ -9,7 +9,8 @@ export const lib32Causes = {
     ],
     explains: ["package-not-found"],
     message:
-      "The repositories have no 32-bit libraries of the driver's installed version. As a rule they have moved on.",
+      "The repositories have no 32-bit libraries of the driver's installed version. Usually they now hold a newer " +
+      "version.",
     fix:
       "Both must be of one version, so update the driver first: run `qvm-gpu update QUBE`, with neither `lib32` nor " +
       "`hold_driver` in the config. Then put them back, and apply.",

@@ -9,8 +9,10 @@ export const lifetimeCauses = {
   },
   "move-reverted": {
     severity: "warning",
-    message: "QUBE did not pass on its new template, and is on the old one again.",
-    fix: 'Mend the cause that is reported beside this, and try again with: qvm-gpu resume. Or put the old "source" back.',
+    message: "QUBE failed its checks on its new template, and is on the old one again.",
+    fix:
+      "Solve the other problem that is reported with this one, and try again with: qvm-gpu resume. Or put the old " +
+      '"source" back.',
   },
   "no-record": {
     severity: "info",
@@ -20,7 +22,8 @@ export const lifetimeCauses = {
   "driver-stays": {
     severity: "warning",
     message:
-      "The root of QUBE is back to how qvm-gpu last found it, and still has what qvm-gpu had put in before that.",
+      "The root volume of QUBE is back to how qvm-gpu last found it, and still has what qvm-gpu had put in before " +
+      "that.",
     fix: "To take that out: qvm-gpu uninstall QUBE",
   },
   "packages-left": {

@@ -49,7 +49,8 @@ export const moduleCauses = {
       "akmods --force on Fedora. A driver from NVIDIA's .run file is not rebuilt for new kernels unless it uses " +
       "DKMS. This builds it, and has later kernels get one too: qvm-gpu apply QUBE",
     isInRoot: true,
-    afterApply: "qvm-gpu has tried to build and load it, in vain. Read the build's output with: qvm-gpu logs QUBE",
+    afterApply:
+      "qvm-gpu has tried to build and load it, without success. Read the build's output with: qvm-gpu logs QUBE",
   },
   "nouveau-bound": {
     severity: "critical",
@@ -83,6 +84,7 @@ export const moduleCauses = {
     ],
     isInRoot: true,
     afterApply:
-      "qvm-gpu has blacklisted it, in vain. Look in the qube for what loads it: /etc/modules-load.d, or a script.",
+      "qvm-gpu has blacklisted it, and it still loads. Look in the qube for what loads it: /etc/modules-load.d, or a " +
+      "script.",
   },
 } satisfies Record<string, Cause>;

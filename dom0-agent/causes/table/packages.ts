@@ -71,7 +71,8 @@ export const packagesCauses = {
     message: "dpkg was stopped in the middle of an install.",
     fix: "Finish the install with: qvm-gpu apply QUBE",
     afterApply:
-      "qvm-gpu has tried to finish it, in vain. In the qube, run sudo dpkg --configure -a, and mend what that reports.",
+      "qvm-gpu has tried to finish it, without success. In the qube, run sudo dpkg --configure -a, and correct what " +
+      "that reports.",
   },
   "package-script-failed": {
     severity: "critical",

@@ -95,12 +95,12 @@ export const preflightCauses = {
   },
   "settings-conflict": {
     severity: "critical",
-    message: "Qubes that share a root ask for different things of it.",
+    message: "Qubes that share a template have settings in the config that contradict each other.",
     fix: "Give them the same value in the config, or give each a template of its own.",
   },
   "step-misplaced": {
     severity: "critical",
-    message: "A step of QUBE cannot have its effect in the qube where it stands.",
+    message: "One of the steps that the config lists for QUBE cannot take effect in that qube.",
     fix: "Put steps for /home, /rw and /usr/local on the qube that is to have them, and all others on its template.",
   },
 } satisfies Record<string, Cause>;

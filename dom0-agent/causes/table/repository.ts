@@ -31,7 +31,7 @@ export const repositoryCauses = {
     fix:
       "Use the repository that is made for this release: Debian 13 rejects the keys of NVIDIA's debian12 and Ubuntu " +
       "repositories, and needs its debian13 one. If the key is missing or has expired, install the present one from " +
-      "the repository's owner (NVIDIA's is in cuda-keyring), and check the qube's clock. Never switch the check " +
+      "the repository's publisher (NVIDIA's is in cuda-keyring), and check the qube's clock. Never switch the check " +
       "off. Then run: qvm-gpu apply QUBE",
   },
   "repo-unreachable": {

@@ -10,7 +10,7 @@ export const runCauses = {
   "dependency-failed": {
     severity: "critical",
     message: "QUBE needs a template that is not ready.",
-    fix: "Mend what is reported for the template, then: qvm-gpu resume",
+    fix: "Solve the problem that is reported for the template, then: qvm-gpu resume",
   },
   "not-recoverable": {
     severity: "warning",
@@ -24,8 +24,8 @@ export const runCauses = {
   },
   "gpu-not-verified": {
     severity: "info",
-    message: "QUBE ran without a GPU, so it was checked only as far as its module on disk.",
-    fix: 'To see the driver at work, list a GPU under "devices", for QUBE or for an app qube of it.',
+    message: "QUBE ran without a GPU, so qvm-gpu checked that the driver's module is installed, but not that it works.",
+    fix: 'To check that too, list a GPU under "devices", for QUBE or for an app qube of it.',
   },
   "not-ours": {
     severity: "critical",
@@ -44,12 +44,12 @@ export const runCauses = {
   },
   interrupted: {
     severity: "critical",
-    message: "The run was stopped at a safe point. A job in a qube goes on by itself.",
+    message: "The command was stopped at a safe point. An install that had begun in a qube continues by itself.",
     fix: "Go on with: qvm-gpu resume",
   },
   "resume-gave-up": {
     severity: "critical",
-    message: "The work on QUBE was cut off each time that it was resumed, so it is no longer resumed unasked.",
+    message: "The work on QUBE was cut off each time that it was resumed, so the daemon no longer resumes it.",
     fix: "If the host crashed, suspect the GPU: see qvm-gpu doctor. To try again: qvm-gpu resume",
   },
   "qube-gone": {
@@ -59,13 +59,13 @@ export const runCauses = {
   },
   "qube-unsettled": {
     severity: "critical",
-    message: "Something else kept starting QUBE or changing its devices while qvm-gpu was at work on it.",
+    message: "Something else kept starting QUBE or changing its devices while qvm-gpu was working on it.",
     fix: "Find what does that, and stop it. Then go on with: qvm-gpu resume",
   },
   "cannot-start": {
     severity: "critical",
     message: "QUBE cannot start, so no other qube was shut down for it.",
-    fix: "Mend what the message names.",
+    fix: "Solve the problem that the message names, and run the command again.",
   },
   "setting-left": {
     severity: "info",

@@ -15,13 +15,14 @@ export const settingsCauses = {
   "autostart-withheld": {
     severity: "warning",
     message: "QUBE does not get autostart yet, since a card that crashes the host would then do so at every boot.",
-    fix: 'Run "qvm-gpu hide" until it says that the card is hidden for good. Then: qvm-gpu apply QUBE',
+    fix: 'Run "qvm-gpu hide" until it says that every boot hides the card. Then: qvm-gpu apply QUBE',
   },
   "autostart-unsafe": {
     severity: "warning",
     message:
-      "QUBE starts with the host, and its card is not hidden for good. A crash at its start would come at every boot.",
-    fix: 'Run "qvm-gpu hide" until it says that the card is. Until then: qvm-prefs QUBE autostart false',
+      "QUBE starts with the host, and its card is not hidden permanently. A crash at its start would come at every " +
+      "boot.",
+    fix: 'Run "qvm-gpu hide" until it says that every boot hides the card. Until then: qvm-prefs QUBE autostart false',
   },
   "ports-to-connect": {
     severity: "info",

@@ -55,7 +55,7 @@ export const startCauses = {
     fix:
       "Shut down other qubes, or lower `memory` in the config and run qvm-gpu apply QUBE. If xl info shows enough " +
       "free_memory and it fails only now and then, start it again, one qube at a time, and update dom0. If " +
-      "only a restart of the machine helps, its free memory was in pieces.",
+      "only a restart of the machine helps, its free memory was fragmented.",
   },
   "qmemman-down": {
     severity: "critical",

@@ -35,8 +35,8 @@ export const storageCauses = {
     explains: ["volume-missing", "root-mount-panic"],
     message: "LVM cannot activate dom0's storage pool.",
     fix:
-      "Start the qube again after a minute: at boot, LVM may still be checking the pool. If it stays, restart the " +
-      "machine.",
+      "Start the qube again after a minute: at boot, LVM may still be checking the pool. If that does not help, " +
+      "restart the machine.",
     cases: [
       {
         when: [DAMAGED],
@@ -69,7 +69,7 @@ export const storageCauses = {
       /Logical Volume '?vm-[\w.-]{1,60}-(?:snap|volatile)'? already exists/,
       /Logical volume \S{1,60}\/vm-[\w.-]{1,60} (?:is )?in use/,
     ],
-    message: "A volume of the qube's last run is still in use, so it could not be put away.",
+    message: "A volume from the last time that the qube ran is still in use, so Qubes could not release it.",
     fix:
       "Restart the machine, which frees it. Do not delete the volume by hand: one whose name ends in -snap may hold " +
       "the qube's latest work.",

@@ -22,7 +22,7 @@ export const stubDomainCauses = {
       /\b12 Error setting up PCI Frontend/,
     ],
     explains: ["pci-attach-timeout", "stubdom-start-timeout", "swiotlb-full"],
-    message: "The qube's stub domain got no memory for DMA: the host's memory below 4 GB is used up or in pieces.",
+    message: "The qube's stub domain got no memory for DMA: the host's memory below 4 GB is used up or fragmented.",
     fix: "Shut down other qubes and try again, or restart the machine and start QUBE first.",
   },
   "pci-attach-timeout": {
@@ -45,7 +45,7 @@ export const stubDomainCauses = {
     explains: ["domain-not-created"],
     message: "The device did not turn up in the qube or its stub domain in time.",
     fix:
-      `Start the qube again: this can be a race. If it stays, look for the reason with ${READ_ITS_LOG}. Where that ` +
+      `Start the qube again: this can be a race. If that does not help, look for the reason with ${READ_ITS_LOG}. Where that ` +
       "is a lack of memory for DMA, shut down other qubes, or restart the machine and start this one first. Otherwise update dom0.",
   },
   "stubdom-start-timeout": {

@@ -43,7 +43,8 @@ export const symptomCauses = {
       "that fails, find the reason with qvm-gpu health QUBE, or give the qube's whole kernel log (sudo dmesg) to " +
       "qvm-gpu explain.",
     afterApply:
-      "qvm-gpu has tried to load the driver, in vain. Give the qube's whole kernel log (sudo dmesg) to qvm-gpu explain, or ask for help with the output of: qvm-gpu report QUBE",
+      "qvm-gpu has tried to load the driver, without success. Give the qube's whole kernel log (sudo dmesg) to " +
+      "qvm-gpu explain, or ask for help with the output of: qvm-gpu report QUBE",
   },
   "domain-not-created": {
     severity: "critical",
@@ -61,7 +62,8 @@ export const symptomCauses = {
       {
         when: [RESET_PASSED_OVER],
         message:
-          "Xen could not create the qube. The failed reset is not the reason: no-strict-reset has passed over it.",
+          "Xen could not create the qube. The failed reset is not the reason, because no-strict-reset makes Qubes " +
+          "ignore it.",
         fix: READ_XEN_LOGS,
       },
     ],

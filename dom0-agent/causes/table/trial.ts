@@ -23,7 +23,7 @@ export const trialCauses = {
     severity: "critical",
     signs: [...DOES_NOT_START, ...SEES_NO_DEVICE],
     message: "nvidia-smi lists the GPU, but CUDA does not start for the qube's user.",
-    fix: `Restart QUBE: a suspend of the machine can leave CUDA so. If it stays, ${ASK}`,
+    fix: `Restart QUBE: a suspend of the machine can leave CUDA so. If that does not help, ${ASK}`,
     cases: [
       {
         when: DOES_NOT_START,
@@ -31,7 +31,7 @@ export const trialCauses = {
         fix:
           "After a suspend, close all that uses the GPU and run sudo rmmod nvidia_uvm and sudo modprobe nvidia_uvm, " +
           "or restart QUBE. If /dev/nvidia-uvm is missing, make it with nvidia-modprobe -u -c 0, and then start any " +
-          "container again. If it stays, run: qvm-gpu health QUBE",
+          "container again. If that does not help, run: qvm-gpu health QUBE",
       },
       {
         when: SEES_NO_DEVICE,
@@ -46,12 +46,14 @@ export const trialCauses = {
   "cuda-wrong-result": {
     severity: "critical",
     message: "The GPU gave a wrong result.",
-    fix: "Do not trust what it has computed. Take back any overclocking, power the machine off and on, and run qvm-gpu test QUBE. If it returns, the card or its slot is faulty.",
+    fix:
+      "Do not trust what it has computed. Turn off any overclocking, power the machine off and on, and run qvm-gpu " +
+      "test QUBE. If it happens again, the card or its slot is faulty.",
   },
   "cuda-kernel-failed": {
     severity: "critical",
     message: "CUDA starts, but the GPU fails as it runs a kernel.",
-    fix: `Power the machine off and on, and run qvm-gpu test QUBE. If it returns, ${ASK}`,
+    fix: `Power the machine off and on, and run qvm-gpu test QUBE. If it happens again, ${ASK}`,
   },
   "cuda-needs-root": {
     severity: "warning",
@@ -62,12 +64,14 @@ export const trialCauses = {
   "gpu-memory-faulty": {
     severity: "critical",
     message: "The GPU's memory does not keep what is written to it.",
-    fix: "Do not trust what it has computed. Take back any overclocking, let the card cool, and run qvm-gpu test QUBE. If it returns, the card is faulty.",
+    fix:
+      "Do not trust what it has computed. Turn off any overclocking, let the card cool, and run qvm-gpu test QUBE. " +
+      "If it happens again, the card is faulty.",
   },
   "gpu-link-slow": {
     severity: "warning",
     message: "Copies between the qube and the GPU reach less than half of what the PCIe link should give.",
-    fix: "Run the test again while the machine is idle. If it stays, take out any riser or try another slot.",
+    fix: "Run the test again while the machine is idle. If that does not help, take out any riser or try another slot.",
   },
   "gpu-throttled": {
     severity: "warning",
@@ -76,7 +80,7 @@ export const trialCauses = {
   },
   "gpu-busy": {
     severity: "info",
-    message: "The GPU has no room for the check, or another program has it to itself.",
+    message: "The GPU has too little free memory for the check, or another program has it to itself.",
     fix: "When it is free, run: qvm-gpu test QUBE",
   },
   "gpu-asleep": {
@@ -89,7 +93,9 @@ export const trialCauses = {
     // systemd, as users quote it.
     signs: [/qubes-gui-agent\.service: Failed with result/],
     message: "QUBE cannot show windows: its X server or its GUI agent has failed.",
-    fix: "Restart QUBE. If it stays, move away any file that you added to /etc/X11, and read the whole log with: qvm-run --no-gui --pass-io QUBE 'cat .xsession-errors'",
+    fix:
+      "Restart QUBE. If that does not help, move away any file that you added to /etc/X11, and read the whole log " +
+      "with: qvm-run --no-gui --pass-io QUBE 'cat .xsession-errors'",
   },
   "opengl-wrong-picture": {
     severity: "warning",
@@ -109,11 +115,11 @@ export const trialCauses = {
   "check-hung": {
     severity: "warning",
     message: "A check did not end, and was stopped.",
-    fix: `Restart QUBE, and run qvm-gpu test QUBE. If it returns, ${ASK}`,
+    fix: `Restart QUBE, and run qvm-gpu test QUBE. If it happens again, ${ASK}`,
   },
   "check-inconclusive": {
     severity: "info",
-    message: "A check got an answer that qvm-gpu did not expect. That says nothing against the qube.",
+    message: "A check got an answer that qvm-gpu did not expect. That does not mean that the qube has a problem.",
     fix: `Try a program of your own on the GPU. If that fails too, ${ASK}`,
   },
 } satisfies Record<string, Cause>;

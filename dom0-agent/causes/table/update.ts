@@ -5,7 +5,7 @@ export const updateCauses = {
   "update-reverted": {
     severity: "warning",
     message: "The last update of QUBE was reverted, and its security updates were reverted with it.",
-    fix: "Try again once the cause is mended, or a newer driver is out: qvm-gpu update QUBE",
+    fix: "Try again once the problem is solved, or a newer driver is out: qvm-gpu update QUBE",
   },
   "update-failed": {
     severity: "critical",
@@ -14,12 +14,17 @@ export const updateCauses = {
   },
   "update-not-reverted": {
     severity: "critical",
-    message: "The update of QUBE could not be reverted: no revision can be shown to hold its root from before.",
-    fix: "Mend the cause that is named beside this, then run: qvm-gpu apply QUBE. Or restore the qube from a backup.",
+    message:
+      "The update of QUBE could not be reverted: qvm-gpu cannot find a revision of its root volume from before the " +
+      "update.",
+    fix:
+      "Solve the other problem that is reported with this one, then run: qvm-gpu apply QUBE. Or restore the qube " +
+      "from a backup.",
   },
   "update-unverified": {
     severity: "warning",
-    message: "The root of QUBE has changed since it was last checked, and its app qubes get it at their next start.",
+    message:
+      "The root volume of QUBE has changed since it was last checked, and its app qubes get it at their next start.",
     fix: "Before you restart them, check and repair it with: qvm-gpu apply QUBE",
   },
   "kernel-kept-back": {

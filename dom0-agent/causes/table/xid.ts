@@ -21,14 +21,16 @@ export const xidCauses = {
     signs: [xid(HARDWARE)],
     explains: ["xid-firmware", "xid-memory"],
     message: "The GPU's memory had an error that could not be corrected (Xid 48, 64, 95, 140, 171 or 172).",
-    fix: "Power the machine off and on, and do not trust the results of what was running. If it returns, the card is faulty.",
+    fix:
+      "Power the machine off and on, and do not trust the results of what was running. If it happens again, the card " +
+      "is faulty.",
   },
   "xid-firmware": {
     severity: "critical",
     signs: [xid(FIRMWARE)],
     explains: ["xid-error"],
     message: "The GPU's own firmware stopped or timed out (Xid 61, 62, 119 or 120).",
-    fix: "Power the machine off and on. If it returns, try another version of the driver.",
+    fix: "Power the machine off and on. If it happens again, try another version of the driver.",
   },
   "xid-bus": {
     severity: "warning",
@@ -42,7 +44,9 @@ export const xidCauses = {
     signs: [xid(WEAR)],
     explains: ["xid-error"],
     message: "The GPU's memory had an error that the card contained (Xid 63, 92 or 94).",
-    fix: "Restart QUBE when it suits you, so that the card retires the page. If it keeps returning, the card is wearing out.",
+    fix:
+      "Restart QUBE when it suits you, so that the card retires the page. If it keeps happening, the card is wearing " +
+      "out.",
   },
   "xid-error": {
     severity: "warning",

@@ -24,7 +24,7 @@ import { widthOf, wrap } from "../style.ts";
 const SAYS: Record<HidingState, string> = {
   "not-hidden": "",
   "trial-next":
-    "Restart the computer: the next boot hides CARDS. If that boot hangs or shows no picture, hold the power button, and the boot after it is as before. If it comes up, make it lasting by running this command again.",
+    "Restart the computer: the next boot hides CARDS. If that boot hangs or shows no picture, hold the power button, and the boot after it is as before. If the computer starts normally, run this command again to make the change permanent.",
   "on-trial": "",
   hidden: "Every boot hides CARDS from dom0.",
 };
@@ -79,7 +79,7 @@ function addressOf({ functions }: Dom0, text: string): string {
   const address = parseAddress(text) ?? parseAddress(`${text}.0`);
   if (address) return hiddenAddresses(OPTION + address, functions)[0] ?? address;
   const fix = "Name the card as lspci or qvm-pci shows it, as in: qvm-gpu hide 01:00.0";
-  throw failure("usage", { message: `${JSON.stringify(text)} is no PCI address.`, fix });
+  throw failure("usage", { message: `${JSON.stringify(text)} is not a PCI address.`, fix });
 }
 
 /** A config may give its qubes other devices too, such as a USB controller. Those are left to dom0's own options. */
@@ -98,7 +98,7 @@ function configured(dom0: Dom0, { config: file }: Flags): string[] {
 function cardsToUndo({ functions }: Dom0, named: string[], ours: string[]): string[] {
   const unnamed = ours.filter((address) => !named.map(slotOf).includes(slotOf(address)));
   if (named.length > 0 && unnamed.length > 0) {
-    const message = `--undo takes back all that hide has added, and so ${unnamed.join(", ")} too.`;
+    const message = `--undo undoes every change that hide has made, so it would stop hiding ${unnamed.join(", ")} too.`;
     throw failure("usage", { message, fix: "Run qvm-gpu hide --undo. Then hide the cards that are to stay hidden." });
   }
   return [ours, named].find((some) => some.length > 0) ?? functions.filter(isNvidia).map(({ address }) => address);
@@ -111,8 +111,8 @@ function explained(error: unknown, { kernelLine, functions }: Dom0, cards: strin
 }
 
 function summaryOf(state: HidingState, changed: boolean, { undo }: Flags): string {
-  if (undo && !changed) return "hide has written nothing, so there is nothing to take back.";
-  if (undo) return "All that hide had written is taken back. The next boot is without it.";
+  if (undo && !changed) return "hide has changed nothing, so there is nothing to undo.";
+  if (undo) return "Every change that hide made is undone. That takes effect at the next boot.";
   const rescue = `If new hardware ever keeps dom0 from booting, choose "${RESCUE_TITLE}" in the boot menu.`;
   return state === "hidden" && changed ? `${SAYS.hidden} ${rescue}` : SAYS[state];
 }

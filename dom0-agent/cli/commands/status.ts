@@ -64,7 +64,7 @@ function notes(qubes: QubeStatus[], holder: string | undefined): string[] {
     .filter(({ setAside }) => setAside.length > 0)
     .map(({ name, setAside }) => setAsideFinding(name, setAside));
   if (!holder) said.push(...asides.map(({ message, fix }) => `${message} ${fix}`));
-  if (holder) said.push(`At work: ${holder}.`);
+  if (holder) said.push(`A command is still running: ${holder}.`);
   else if (qubes.some(({ unfinished }) => unfinished)) said.push("Go on with: qvm-gpu resume");
   // An app qube and its template share one problem.
   return [...new Set(said)];

@@ -12,12 +12,16 @@ import { paint } from "../style.ts";
 import { attended } from "../watched.ts";
 
 const USUAL_SECONDS = 60;
-const STOPPING = "Stopping. A qube that was started for the test is shut down first. Ctrl-C again leaves at once.";
+const STOPPING =
+  "Stopping. A qube that was started for the test is shut down first. Press Ctrl-C again to quit at once.";
 
 export const run: Run = async (names, flags) => {
   const { seconds = USUAL_SECONDS } = flags;
   if (seconds > LONGEST_SOAK_SECONDS)
-    throw failure("usage", { message: `--seconds can be at most ${LONGEST_SOAK_SECONDS}.`, fix: "Give fewer." });
+    throw failure("usage", {
+      message: `--seconds can be at most ${LONGEST_SOAK_SECONDS}.`,
+      fix: "Give a smaller number.",
+    });
   const specs = loadConfig(flags.config)?.specs ?? [];
   // A qube that is not ours is tested only by its name.
   const isChosen = (one: Subject) => names.includes(one.name) || (isManaged(one) && !one.isNamesake);
@@ -65,5 +69,5 @@ function headline({ ok, checks, findings }: Tested): string {
   if (!ok) return paint("red", has("failed") ? "failed" : "not finished");
   if (!has("passed") && findings.length === 0) return `not tested. ${checks[0]?.reason}`;
   if (has("failed")) return paint("yellow", "works, with warnings");
-  return has("unchecked") ? paint("yellow", "no fault found, but not all was tried") : paint("green", "passed");
+  return has("unchecked") ? paint("yellow", "no fault found, but some checks were skipped") : paint("green", "passed");
 }

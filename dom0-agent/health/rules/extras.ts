@@ -45,7 +45,7 @@ export function offload(facts: Facts, expected: Expectation): Finding[] {
     finding("software-rendering", {
       severity: "critical",
       message: "Programs that nvrun starts do not render on the GPU. NVIDIA's GLX library may be missing.",
-      fix: `Restart ${qube}. If it stays, run: qvm-gpu apply ${qube}`,
+      fix: `Restart ${qube}. If that does not help, run: qvm-gpu apply ${qube}`,
       evidence: [`OpenGL vendor string: ${glxinfo.vendor}`, `OpenGL renderer string: ${glxinfo.renderer}`],
     }),
   ];

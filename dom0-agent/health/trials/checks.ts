@@ -76,7 +76,7 @@ function rowsFor(
 
 async function judge(row: Row, facts: Facts, expected: Expectation): Promise<{ verdict: Verdict; tried?: Verdict }> {
   if (row.needsGpu && expected.gpuCount === 0) return { verdict: NO_GPU };
-  if (row.needsGpu && !isAtWork(facts, expected)) return { verdict: unchecked("The driver is not at work.") };
+  if (row.needsGpu && !isAtWork(facts, expected)) return { verdict: unchecked("The driver is not working.") };
   const seen = byFindings(row.rule(facts, expected));
   if (seen.findings.some(({ severity }) => severity === "critical")) return { verdict: seen };
   const tried = await row.trial();

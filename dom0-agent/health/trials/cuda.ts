@@ -21,7 +21,7 @@ const MEANINGS: Meaning[] = [
     errors: [100, 101, 304, 800],
     code: "cuda-init-failed",
     message: "nvidia-smi lists the GPU, but CUDA cannot open it for the qube's user.",
-    fix: "Restart QUBE. If it stays, see that the user can read and write /dev/nvidia*, and that the module nvidia_uvm loads.",
+    fix: "Restart QUBE. If that does not help, see that the user can read and write /dev/nvidia*, and that the module nvidia_uvm loads.",
   },
   {
     errors: [34],

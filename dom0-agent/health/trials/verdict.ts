@@ -27,7 +27,7 @@ export function byFindings(findings: Finding[]): Verdict {
 export const asCheck = (name: string, { findings: _, ...verdict }: Verdict): Check => ({ name, ...verdict });
 
 export const NOT_TRIED = ["module", "smi", "cuda", "gui"].map((name) =>
-  asCheck(name, unchecked("This run did not try it.")),
+  asCheck(name, unchecked("This command did not run the check.")),
 );
 
 /** One check of several cards is as bad as that of the worst. */
@@ -54,7 +54,7 @@ export function withoutAnswer(answer: NoAnswer, qube: string, what: string): Ver
       return unchecked("The check hung, and was stopped.", finding("check-hung", { qube, message }));
     }
     case "unexpected": {
-      const message = `The check of ${what} did not go as qvm-gpu expected. That says nothing against the qube.`;
+      const message = `The check of ${what} did not go as qvm-gpu expected. That does not mean that the qube has a problem.`;
       const note = finding("check-inconclusive", { qube, message, evidence: answer.evidence });
       return unchecked("The check got an answer that it did not expect.", note);
     }

@@ -6,7 +6,7 @@ export const build: Phase = {
   name: "build",
   async *changes(run) {
     // The driver's install brings it along.
-    yield* goal(run, "guard", {}, "guard its updates against a kernel with no module", {
+    yield* goal(run, "guard", {}, "install the guard that keeps updates from booting a kernel with no module", {
       holdsAtFirst: true,
       isApartFromDriver: true,
     });

@@ -11,6 +11,6 @@ export const create: Phase = {
     yield* makeQube(qube);
     if (!CLASSES[qube.class].ownsRoot || qube.entry.changed.oldRoot) return;
     if (qube.entry.qube.origin === "made") await keepOldRoot(qube);
-    else yield { what: "keep its present root for rollback", make: () => keepOldRoot(qube) };
+    else yield { what: "keep its present root volume for rollback", make: () => keepOldRoot(qube) };
   },
 };

@@ -53,8 +53,8 @@ export async function* moveBack(run: Run): Changes {
   if (!isOurs || (await presentTemplate(run)) !== spec.source) return;
   yield* ensure(qube, { power: "halted" });
   yield* restoreSetting(qube, "prefs", "template", { what: `template: ${spec.source} -> ${leaves}`, sign: "~" });
-  const message = `${qube.name} did not pass on ${spec.source}, and is on ${leaves} again.`;
-  const fix = `Mend the cause, and try again with "qvm-gpu resume". Or set "source: ${leaves}" again, and run: qvm-gpu apply`;
+  const message = `${qube.name} failed its checks on ${spec.source}, and is on ${leaves} again.`;
+  const fix = `Solve the problem, and try again with "qvm-gpu resume". Or set "source: ${leaves}" again, and run: qvm-gpu apply`;
   if ((await presentTemplate(run)) === leaves) qube.around.warn(finding("move-reverted", { message, fix }));
 }
 

@@ -34,7 +34,7 @@ export async function requireSupportedGuest({ qube: { name }, guest }: Run) {
   requireSupported(name, system.distribution, system.release);
   if (system.keepsRoot) return system;
   throw failure("wrong-class", {
-    message: `${name} says that it loses its root at shutdown, so a driver would not last.`,
+    message: `${name} says that its root volume is reset at shutdown, so a driver would not stay installed.`,
   });
 }
 

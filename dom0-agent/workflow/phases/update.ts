@@ -50,7 +50,7 @@ export const keepUpdate: Phase = {
     await afterUpdate(qube);
     const apps = reporter.result.changed ? await basedOn(qube.name) : [];
     const running = (await listQubes()).flatMap(({ name, running }) => (running && apps.includes(name) ? name : []));
-    const message = `These qubes run on the root of ${qube.name} from before the update: ${running.join(", ")}.`;
+    const message = `These qubes still run on the root volume of ${qube.name} from before the update: ${running.join(", ")}.`;
     const fix = "Restart them when it suits you.";
     if (running.length > 0) reporter.warn(finding("template-updated", { severity: "info", message, fix }));
   },

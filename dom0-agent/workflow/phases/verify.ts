@@ -45,8 +45,7 @@ export const verify: Phase = {
   name: "verify",
   async *changes(run) {
     const { qube, guest, reporter, hardware, gpusToVerify } = run;
-    if (!guest.canAsk)
-      yield { what: "check that the driver is at work", sign: " ", transient: true, make: async () => {} };
+    if (!guest.canAsk) yield { what: "check that the driver works", sign: " ", transient: true, make: async () => {} };
     const tried: Repair[] = [];
     while (guest.canAsk) {
       const findings = await examine(run);

@@ -110,7 +110,8 @@ function openRemedies(the: Case): [string, Remedy][] {
 function advised(root: Finding, others: Finding[], the: Case): Failure {
   const { name } = the.run.qube;
   const tried = the.failed.flatMap((failed) => REMEDIES[failed]?.trial?.what ?? []);
-  const inVain = tried.length > 0 ? ` qvm-gpu has tried ${tried.join(" and ")} in vain, and has put that back.` : "";
+  const inVain =
+    tried.length > 0 ? ` qvm-gpu has tried ${tried.join(" and ")} without success, and has undone that.` : "";
   const offers = openRemedies(the).map(([, remedy]) => inWords(remedy, the));
   // A boot that does not answer has causes other than the card, and its own fix names them.
   const fix =
@@ -129,5 +130,5 @@ function inOrder([next, ...later]: string[], qube: string): string {
 
 function inWords({ advice, cost, isUnproven }: Remedy, the: Case): string {
   const evidence = isUnproven ? " No report is known in which this helped under Qubes." : "";
-  return `${advice(the)}${evidence} ${cost ?? "It costs no isolation."}`;
+  return `${advice(the)}${evidence} ${cost ?? "It does not weaken isolation."}`;
 }

@@ -51,7 +51,7 @@ export const REMEDIES: Record<string, Remedy> = {
   "no-msi": {
     symptoms: ["gpu-no-interrupts"],
     advice: (the) => moduleParameter(the, "NVreg_EnableMSI=0", "Have the driver do without MSI interrupts"),
-    cost: "It probably costs little isolation: the card then uses an interrupt line, which it may share.",
+    cost: "It probably weakens isolation only a little: the card then uses an interrupt line, which it may share.",
     trial: noMsi,
   },
   "other-flavour": {

@@ -31,7 +31,7 @@ export const lowMemory: Trial = {
   kept: ({ qube: { name } }) =>
     finding("pci-memory-hole", {
       severity: "warning",
-      message: `${name} is kept at ${LOW_MEMORY} MiB of memory: it did not boot with the GPU and more, and does with that. Its memory probably overlapped the card's PCI window.`,
+      message: `${name} is kept at ${LOW_MEMORY} MiB of memory: it did not boot with the GPU and more memory, but boots with this much. Its memory probably overlapped the card's PCI window.`,
       fix: `Update dom0 and restart the machine. After an update of Xen or the stub domain, or a change of "memory" in the config, more is tried again by: qvm-gpu apply ${name}`,
     }),
 };

@@ -26,7 +26,7 @@ test("a rollback that was cut off asks again once the owner has worked in the ro
 
   const daemon = startDaemon(sim);
   await eventually(() => daemon.status("lab") !== undefined || sim.notifications().length > 0).toBe(true);
-  await eventually(async () => (await sim.qvmGpu(["status"])).stdout).not.toContain("At work");
+  await eventually(async () => (await sim.qvmGpu(["status"])).stdout).not.toContain("still running");
   await daemon.stop();
   expect(owner.read("lab", "/etc/thesis")).toBe("mine");
   expect((await command(sim, ["status"])).of("lab").problem.code).toBe("needs-consent");
