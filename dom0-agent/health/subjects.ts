@@ -4,6 +4,7 @@ import { type Finding, failure, finding } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { qubeName, type Spec } from "../config/spec.ts";
 import { namedOrAll } from "../config/targets.ts";
+import { ownPrefs } from "../journal/borrowed.ts";
 import { entryIfReadable, journalledQubes, readEntry } from "../journal/journal.ts";
 import { withLowMemory } from "../journal/low-memory.ts";
 import { inDom0 } from "../places.ts";
@@ -79,6 +80,7 @@ async function subject(name: string, qubes: Qube[], specs: Spec[]): Promise<Subj
     const isNamesake = entry !== undefined && entry.qube.uuid !== uuid;
     const doubts = entry && !isNamesake ? await doubtsAbout(entry, view.prefs, specs) : [];
     doubts.push(...revertedUpdateOf(view.template ? entryIfReadable(view.template) : isNamesake ? undefined : entry));
+    if (!isNamesake) view.prefs = { ...view.prefs, ...ownPrefs(entry, view.prefs) };
     const spec = specOf(name, uuid);
     if (spec) findings.push(...(await settingsDrift(spec, view)));
     return {

@@ -36,6 +36,8 @@ export type Check = z.infer<typeof check>;
  */
 const setting = <Value extends z.ZodMiniType>(value: Value) => ({ before: value, written: z.array(value) });
 
+const pref = z.strictObject({ value: z.string(), isDefault: z.boolean() });
+
 export const terms = { mode: z.string(), options: z.record(z.string(), z.string()) };
 
 /** `argument` is how qubesd names the device. `identity` is null where format 1 did not know it. */
@@ -162,6 +164,8 @@ export const entry = z.strictObject({
   changed: z.strictObject({
     prefs: z.record(z.string(), z.strictObject(setting(optionalText))),
     features: z.record(z.string(), z.strictObject(setting(optionalText))),
+    /** `vcpus` and `memory`, from just before they are raised for one start until they have been put back. */
+    borrowed: z.optional(z.record(z.string(), z.strictObject({ own: pref, written: z.string() }))),
     devices: z.array(z.strictObject({ ...device, ...setting(z.nullable(z.strictObject(terms))), isLent: z.boolean() })),
     /** Assignments that are taken from the qube for now, so that it can start while another holds the card. */
     setAside: z.array(z.strictObject({ ...device, ...terms })),

@@ -9,6 +9,7 @@ import { assign, unassign } from "../qubes/acts/devices.ts";
 import { stopQube } from "../qubes/acts/power.ts";
 import { qubeGone } from "../qubes/errors.ts";
 import { findDevice, portOf } from "../qubes/pci-formats.ts";
+import { giveBackBorrowed } from "./borrowed-size.ts";
 import type { Change, Changes } from "./change.ts";
 import { agree, stopQuestion } from "./consent.ts";
 import { afterMove, changedBeforeMove, type DeviceState, isOurs, type Move, termsIn, tidied } from "./devices.ts";
@@ -67,7 +68,10 @@ export async function* ensure(qube: QubeHandle, need: Need, startWords = "start 
       case "start": {
         let isStarted = true;
         const make = async () => (isStarted = await start(qube, need.isForOwner === true));
-        yield { ...POWER, what: startWords, make };
+        const change = { ...POWER, what: startWords, make };
+        yield* giveBackBorrowed(qube);
+        if (need.startBy) yield* need.startBy(change);
+        else yield change;
         foreseePower(qube, true);
         // We do not look again: a guest that halts at once must not make us start it over and over.
         if (isStarted) return mostMoves > 0;

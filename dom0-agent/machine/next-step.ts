@@ -1,7 +1,9 @@
 /** The one place that decides about a qube's power and devices. It is pure, so that a test can try every state. */
+
 import type { Finding } from "../causes/finding.ts";
 import { ANY_BOOT } from "../journal/entry.ts";
 import type { Holder } from "../qubes/pci.ts";
+import type { Change, Changes } from "./change.ts";
 import type { DeviceNeed, Move } from "./devices.ts";
 
 /** What a caller wants to be true. */
@@ -17,6 +19,8 @@ export interface Need {
   handsOver?: boolean;
   /** It is to be deleted, so a boot that does not end is killed, whoever began it. */
   isDoomed?: boolean;
+  /** Takes the place of the start, if it comes to one. */
+  startBy?(start: Change): Changes;
 }
 
 export interface Seen {

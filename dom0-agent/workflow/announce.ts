@@ -2,6 +2,7 @@
 
 import { finding } from "../causes/finding.ts";
 import { prefsToChange, READ_AT_BOOT } from "../config/wanted-prefs.ts";
+import { ownPrefs } from "../journal/borrowed.ts";
 import { withLowMemory } from "../journal/low-memory.ts";
 import { agree, noteYes, type Question, stopQuestion, unanswered } from "../machine/consent.ts";
 import { agreeToTaking, waitForDom0 } from "../machine/dom0-card.ts";
@@ -65,7 +66,8 @@ async function foreseenQuestions(run: Run, world: World, restart: Question | und
   if (entry.asked.skipDom0) return questions;
   questions.push(...(await moveQuestions(run)));
 
-  const prefs = await world.prefsAtFirst(name);
+  const found = await world.prefsAtFirst(name);
+  const prefs = { ...found, ...ownPrefs(entry, found) };
   const changes = prefsToChange(withLowMemory(spec, entry, prefs), prefs);
   const atBoot = READ_AT_BOOT.filter((pref) => pref in changes);
   if (isAdopted && changes.memory && !spec.memory) {

@@ -1,3 +1,4 @@
+import { giveBackBorrowed } from "../machine/borrowed-size.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { autostartOff } from "./phases/autostart.ts";
 import { build } from "./phases/build.ts";
@@ -31,10 +32,12 @@ const isMoved = (run: Run) => run.leaves !== undefined;
 const always = () => true;
 
 const agent: Phase = { name: "agent", changes: ({ guest }) => guest.connect() };
+const ownSize: Phase = { name: "prefs", isRare: true, changes: ({ qube }) => giveBackBorrowed(qube) };
 
 /** All that follows preflight, in order, and the qubes that each phase is for. */
 export const PHASES: [Phase, (run: Run) => boolean][] = [
   [create, always], //                The qube exists, and its root as we found it is kept.
+  [ownSize, always], //               It has nothing left that it borrowed before a crash.
   [portsClosed, changesDom0], //      No qube reaches a port of it that the config does not list.
   [autostartOff, changesDom0], //     It does not start with the host, unless that is known to be safe.
   [netvm, changesDom0], //            It has the network that it is meant to have.
@@ -43,7 +46,7 @@ export const PHASES: [Phase, (run: Run) => boolean][] = [
   [prefs, always], //                 It is an HVM on its own kernel, with fixed memory.
   [volume, changesDom0], //           Its private volume is large enough.
   [devices, always], //               It has the GPU, unless another qube needs that meanwhile.
-  [start, isLookedInto], //           It runs.
+  [start, isLookedInto], //           It runs, with borrowed cores if it is new and has a module to compile.
   [agent, isLookedInto], //           Our agent answers, and no earlier job is at work.
   [remediesIn("guest"), ownsRoot], // The same as above, inside it.
   [kernel, ownsRoot], //              It has a kernel that boots.

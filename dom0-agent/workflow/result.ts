@@ -2,6 +2,7 @@ import type { Finding } from "../causes/finding.ts";
 import type { withoutSpace } from "../driver/choose.ts";
 import type { Summary } from "../health/summary.ts";
 import { NOT_TRIED } from "../health/trials/verdict.ts";
+import type { Size } from "../host/idle.ts";
 import type { Check } from "../journal/entry.ts";
 import type { Change } from "../machine/change.ts";
 
@@ -21,6 +22,8 @@ export interface Result {
   summary: Summary | null;
   checks: Check[];
   findings: Finding[];
+  /** What it builds with, where it borrows for that. */
+  borrowed?: Size;
   /** Only for an update. */
   reverted?: boolean;
 }
@@ -48,6 +51,7 @@ export function followedBy(first: Result, second: Result | undefined): Result {
   if (!second || (second.ok && second.boots === 0 && !second.changed)) return first;
   const isNew = ({ message }: Finding) => !second.findings.some((one) => one.message === message);
   return {
+    ...first,
     ...second,
     changed: first.changed || second.changed,
     boots: first.boots + second.boots,

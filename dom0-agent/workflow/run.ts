@@ -1,4 +1,5 @@
 import type { Spec } from "../config/spec.ts";
+import type { Sharing } from "../host/idle.ts";
 import type { Changes } from "../machine/change.ts";
 import type { ManagedQube, Surroundings } from "../machine/handle.ts";
 import type { GuestLink } from "./guest-link.ts";
@@ -42,6 +43,8 @@ export type Run = Readonly<{
   leaves: string | undefined;
   /** Another run waits for this one, and will see its root only as of its last stop. */
   isAwaited: boolean;
+  /** Only for a qube that may borrow for its build. */
+  sharing?: Sharing;
 }>;
 
 export interface Phase {

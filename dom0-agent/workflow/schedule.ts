@@ -11,6 +11,7 @@ import { abandonRevert } from "../machine/revert.ts";
 import type { Turns } from "../machine/turns.ts";
 import { heldAddresses } from "../qubes/pci.ts";
 import { readPrefsIfThere } from "../qubes/prefs.ts";
+import { sharingFor } from "./borrow.ts";
 import { openLog } from "./log.ts";
 import { canBeMadeMeanwhile, parentObstacle } from "./parent.ts";
 import { holdsCardOfNewTemplate } from "./phases/move.ts";
@@ -22,18 +23,18 @@ import type { World } from "./world.ts";
 const USUAL_CONCURRENCY = 4;
 
 export async function schedule(runs: Run[], turns: Turns, world: World, settings: Settings): Promise<void> {
+  turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
   const begun: Run[] = [];
   for (const run of runs) {
     try {
       if (settings.mode === "apply") await begin(run, settings);
-      begun.push(run);
+      begun.push({ ...run, sharing: await sharingFor(run, runs, turns.slots, world) });
     } catch (error) {
       await giveUp(run, error, settings.stop);
     }
   }
   if (settings.mode === "apply") {
     const toBoot = begun.filter(({ guest }) => !guest.isVerifiedAndUntouched);
-    turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
     if (toBoot.length > 1) turns.memory = await freeMemory(runs, world);
     for (const run of begun) await claim(run, turns, world);
     // Hashed while the qubes are made and booted. The phase "agent" waits for it, and reports a failure.

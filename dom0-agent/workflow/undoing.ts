@@ -1,8 +1,10 @@
 /** What rollback and uninstall share. Each step can be repeated, so `resume` can finish either. */
+
 import { Failure, finding } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
 import { type Entry, isUnfinished, nameOf, newEntry, problemOf } from "../journal/entry.ts";
 import { clearUnhealthy, forgetQube, readableEntries, writeEntry } from "../journal/journal.ts";
+import { giveBackBorrowed } from "../machine/borrowed-size.ts";
 import type { Changes } from "../machine/change.ts";
 import { ensure } from "../machine/ensure.ts";
 import type { QubeHandle, Surroundings } from "../machine/handle.ts";
@@ -79,6 +81,7 @@ export const DEVICES_BACK = { power: "halted", devices: { are: "as-before" } } a
 
 async function* restoreSettings(qube: QubeHandle): Changes {
   await keepUsualRevisions(qube);
+  yield* giveBackBorrowed(qube);
   for (const kind of ["features", "prefs"] as const) {
     for (const setting of Object.keys(qube.entry.changed[kind]).reverse()) yield* restoreSetting(qube, kind, setting);
   }

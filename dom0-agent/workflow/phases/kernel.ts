@@ -1,5 +1,7 @@
+import type { Change } from "../../machine/change.ts";
 import { ensure } from "../../machine/ensure.ts";
 import { oweRestart } from "../../machine/pending-boot.ts";
+import { startToBuild } from "../borrow.ts";
 import { goal } from "../goal.ts";
 import type { Phase } from "../run.ts";
 import { prefChanges } from "./prefs.ts";
@@ -25,7 +27,9 @@ export const kernel: Phase = {
     await oweRestart(qube, "prefs");
     qube.record({ work: { onDom0Kernel: null } });
     yield* prefChanges(run);
-    yield* ensure(qube, { power: "running", laterThan: qube.boot }, "restart on its own kernel");
+    // A start that has just failed is tried again as plainly as can be.
+    const startBy = onDom0Kernel === "prepare" ? (start: Change) => startToBuild(run, start) : undefined;
+    yield* ensure(qube, { power: "running", laterThan: qube.boot, startBy }, "restart on its own kernel");
     yield* guest.connect();
   },
 };

@@ -6,6 +6,7 @@ import { ensure } from "../../machine/ensure.ts";
 import { restartOwed } from "../../machine/pending-boot.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { readVolume } from "../../qubes/volumes.ts";
+import { startToBuild } from "../borrow.ts";
 import { climb } from "../remedies/ladder.ts";
 import type { Phase, Run } from "../run.ts";
 import { askedDigest, templateOf } from "../untouched.ts";
@@ -44,7 +45,7 @@ export async function* bootOrRescue(run: Run, what: string, laterThan: string | 
 async function* bootOnEitherKernel(run: Run, what: string, laterThan: string | null): Changes {
   const { qube } = run;
   try {
-    yield* ensure(qube, { power: "running", laterThan }, what);
+    yield* ensure(qube, { power: "running", laterThan, startBy: (start) => startToBuild(run, start) }, what);
   } catch (error) {
     const { work, asked } = qube.entry;
     const mayBeKernel = hasCause(error, "root-mount-panic", "no-bootable-kernel", "qrexec-timeout");
