@@ -68,7 +68,7 @@ test("the index leads to every page of the manual", () => {
 
 test("only the README and proven.md tell the reader what has not been tested", () => {
   const remark =
-    /\breal (?:Qubes|GPU|card|hardware)\b|\b(?:run|ran|tested|installed)\b[^.]{0,30} on a Qubes host|\b(?:has|have|was|were) never (?:been )?(?:run|started|tested|resolved)|\b(?:is|are) tested\b/i;
+    /\breal (?:Qubes|GPU|card)\b|\b(?:run|ran|tested|installed)\b[^.]{0,30} on (?:a Qubes host|real hardware)|\b(?:has|have|was|were) never (?:been )?(?:run|started|tested|resolved)|\b(?:is|are) tested\b/i;
   const remarking = MANUAL.filter((page) => remark.test(read(page).replace(/\s+/g, " ")));
   expect(remarking).toEqual(["README.md", "docs/proven.md"]);
 });

@@ -38,6 +38,8 @@ export function storiesOf(page) {
     if (key === "host") stories.push({ host: value, steps: [] });
     if (key === "given") steps.push({ line: value, exitCode: 0 });
     if (kind === "text output") steps.push({ output: linesOf(body) });
+    if (kind === "ini")
+      steps.push(...(body.match(/(?<=bin\/)qvm-gpu .*/g) ?? []).map((line) => ({ line, exitCode: 0 })));
     if (/^(sh|bash|shell|console)$/.test(kind)) steps.push(...linesOf(body).flatMap((line) => stepOf(page, line)));
   }
   return stories.filter(({ steps }) => steps.length > 0);
@@ -60,7 +62,7 @@ export function mentionsOf(page) {
   const prose = text.replace(PIECES, "").replace(/<!--.*?-->/g, "");
   const spans = [...prose.matchAll(/`([^`]+)`/g)].map(([, span]) => span.replace(/\s+/g, " ").replaceAll("\\|", "|"));
   // The fixes of the troubleshooting page are messages for a terminal, and have no backquotes.
-  const bare = new RegExp(`qvm-gpu (?:${NAMES})(?: (?:--[a-z-]+|[A-Z]{3,}))*(?![\\w'-])`, "g");
+  const bare = new RegExp(`qvm-gpu (?:${NAMES}|--help)(?: (?:--[a-z-]+|[A-Z]{3,}))*(?![\\w'-])`, "g");
   const lines = [...spans.flatMap(commandIn), ...(prose.replace(/`[^`]+`/g, "").match(bare) ?? [])];
   const failing = [...text.matchAll(/<!-- exits with (\d+): (.*?) -->/g)];
   return lines.map((line) => ({ line, exitCode: Number(failing.find((match) => match[2] === line)?.[1] ?? 0) }));
