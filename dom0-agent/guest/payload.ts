@@ -1,8 +1,10 @@
-/** The files that dom0 puts into a qube. */
+/** The files that dom0 puts into a qube. Each is read or held open from the first look, as an upgrade may replace it. */
 import { createHash } from "node:crypto";
-import { createReadStream, readFileSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
 import { AGENT_DIR, AGENT_FILES, type AgentFile } from "../../protocol/installation.ts";
+import { unlessAbsent } from "../system-error.ts";
 import { runtimeFiles } from "./runtime.ts";
 
 export interface PayloadFile {
@@ -15,7 +17,7 @@ interface Part {
   /** In the qube. */
   target: string;
   mode: 644 | 755;
-  source: string;
+  content(): Iterable<Buffer> | AsyncIterable<Buffer>;
   size: number;
   sha256: string;
 }
@@ -24,7 +26,12 @@ interface Part {
 export const NEW_RUNTIME = `${AGENT_DIR}.new`;
 
 const SCRIPTS = (Object.keys(AGENT_FILES) as AgentFile[]).filter((name) => name !== "node");
+const readScript = (name: string) => readFileSync(join(import.meta.dirname, "guest", name));
 
+/** Read as the command starts: a later version's agent might send what this version refuses. */
+const scriptsAtStart = new Map(SCRIPTS.map((name) => [name, unlessAbsent(() => readScript(name))]));
+
+const heldOpen: FileHandle[] = [];
 let knownScripts: PayloadFile[] | undefined;
 let knownRuntime: Promise<PayloadFile> | undefined;
 
@@ -40,11 +47,11 @@ export function agentIdentity(): string[] {
 
 function scripts(): PayloadFile[] {
   knownScripts ??= SCRIPTS.map((name) => {
-    const source = join(import.meta.dirname, "guest", name);
-    const bytes = readFileSync(source);
+    const bytes = scriptsAtStart.get(name) ?? readScript(name);
     const sha256 = sha256Of(bytes);
     const mode = name.endsWith(".cjs") ? 644 : 755;
-    return { name, sha256, parts: [{ target: AGENT_FILES[name], mode, source, size: bytes.length, sha256 }] };
+    const content = () => [bytes];
+    return { name, sha256, parts: [{ target: AGENT_FILES[name], mode, content, size: bytes.length, sha256 }] };
   });
   return knownScripts;
 }
@@ -56,16 +63,29 @@ async function runtime(): Promise<PayloadFile> {
 }
 
 async function readPart(name: string, source: string): Promise<Part & { name: string }> {
+  const file = await open(source);
+  // Node closes a file that nothing refers to, and takes that for a fault.
+  heldOpen.push(file);
   const hash = createHash("sha256");
-  for await (const chunk of createReadStream(source, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  for await (const chunk of chunksOf(file)) hash.update(chunk);
   return {
     name,
     target: `${NEW_RUNTIME}/${name}`,
     mode: 755,
-    source,
-    size: statSync(source).size,
+    content: () => chunksOf(file),
+    size: (await file.stat()).size,
     sha256: hash.digest("hex"),
   };
+}
+
+/** By position, since several qubes may be sent the same file at once. */
+async function* chunksOf(file: FileHandle): AsyncGenerator<Buffer> {
+  for (let position = 0; ; ) {
+    const { buffer, bytesRead } = await file.read({ buffer: Buffer.allocUnsafe(1 << 20), position });
+    if (bytesRead === 0) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
 }
 
 /** As sha256sum lists them. */

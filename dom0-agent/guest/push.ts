@@ -1,5 +1,4 @@
 /** Puts the agent into a qube that has nothing but a shell and coreutils. */
-import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { AGENT_DIR, AGENT_STAMP } from "../../protocol/installation.ts";
 import { LIMITS } from "../../protocol/limits.ts";
@@ -53,8 +52,7 @@ export async function pushAgent(qube: string, stale: PayloadFile[], all: Payload
   const puts = [...stale.flatMap(commandsFor), `put ${stamp.length} ${sha256Of(stamp)} 644 ${AGENT_STAMP}`];
   async function* input() {
     yield script(puts);
-    for (const { source } of stale.flatMap(({ parts }) => parts))
-      yield* createReadStream(source, { highWaterMark: 1 << 20 });
+    for (const { content } of stale.flatMap(({ parts }) => parts)) yield* content();
     yield stamp;
   }
 

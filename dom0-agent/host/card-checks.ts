@@ -17,7 +17,7 @@ export function cardVerdicts(host: Host, addresses: string[]): Verdict[] {
     { subject: "dom0 keeps its screen", findings: screen(host, addresses) },
     { subject: "hidden from dom0 and on pciback", findings: hidden(host, addresses) },
     { subject: "reset support", findings: reset(host, addresses) },
-    { subject: "Xen and stub domain versions", findings: outdatedPackages(host.versions) },
+    ...(host.versions ? [{ subject: "Xen and stub domain versions", findings: outdatedPackages(host.versions) }] : []),
     ...littleKnown(host, addresses),
   ];
 }

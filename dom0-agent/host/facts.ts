@@ -15,8 +15,8 @@ export interface Host {
   release: string | null;
   /** Of the Xen that runs. */
   xenVersion: string | null;
-  /** Of the packages that are installed. */
-  versions: Versions;
+  /** Of the packages that are installed. They cost a run of rpm, so only `withVersions` adds them. */
+  versions?: Versions;
   cpus: number | null;
   totalMemory: number | null;
   /** About what dom0 keeps for itself. */
@@ -26,15 +26,24 @@ export interface Host {
   functions: PciFunction[] | null;
 }
 
+export type HostWithVersions = Required<Host>;
+
+const versionsOf = new WeakMap<Host, Versions>();
+
+export async function withVersions(host: Host): Promise<HostWithVersions> {
+  const versions = versionsOf.get(host) ?? (inDom0() ? await readVersions() : parseVersions(""));
+  versionsOf.set(host, versions);
+  return { ...host, versions };
+}
+
+export const readHostWithVersions = async () => withVersions(await readHost());
+
 export async function readHost(): Promise<Host> {
   // A management qube has a /sys and a /proc too, but they describe that qube.
-  if (!inDom0())
-    return { ...parseXlInfo(""), versions: parseVersions(""), release: null, kernelLine: null, functions: null };
-  const [xlInfo, versions] = await Promise.all([runProgram("xl", ["info"]), readVersions()]);
-  const xen = parseXlInfo(xlInfo ?? "");
+  if (!inDom0()) return { ...parseXlInfo(""), release: null, kernelLine: null, functions: null };
+  const xen = parseXlInfo((await runProgram("xl", ["info"])) ?? "");
   return {
     ...xen,
-    versions,
     release: /release (\d+\.\d+)/.exec(textOf("/etc/qubes-release"))?.[1] ?? null,
     dom0Memory: keptByDom0(textOf("/proc/meminfo")) ?? xen.dom0Memory,
     kernelLine: readKernelLine(),

@@ -9,6 +9,7 @@ import { switchRefusal } from "../driver/switch.ts";
 import { misleadingAddresses } from "../host/card-changes.ts";
 import { checkHost } from "../host/checks.ts";
 import { absentDevices, unsuitableDevices } from "../host/devices.ts";
+import { withVersions } from "../host/facts.ts";
 import { waitForDom0 } from "../machine/dom0-card.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { readFeature } from "../qubes/features.ts";
@@ -18,7 +19,7 @@ import { conflictingSettings } from "./app-settings.ts";
 import { chooseFor } from "./phases/repos.ts";
 import { gib, neededBytes } from "./room.ts";
 import type { Run, Settings } from "./run.ts";
-import { isRootAsVerified, isVerifiedAndUntouched } from "./untouched.ts";
+import { askedDigest, isRootAsVerified, isVerifiedAndUntouched } from "./untouched.ts";
 import type { World } from "./world.ts";
 
 export async function preflight(run: Run, world: World, { verify }: Settings): Promise<void> {
@@ -34,9 +35,11 @@ export async function preflight(run: Run, world: World, { verify }: Settings): P
     memory: wantedMemory(spec, prefs),
     vcpus: spec.vcpus,
   };
+  // An old Xen is only a warning, and not worth a run of rpm for a qube that is known to work on it.
+  const hasPassedAsAsked = !verify && work.status === "done" && verified?.asked === askedDigest(run);
   const findings = [
     ...checkDevices(run, world),
-    ...checkHost(world.host, demand),
+    ...checkHost(hasPassedAsAsked ? world.host : await withVersions(world.host), demand),
     ...(await checkLabel(run)),
     ...conflictingSettings(asked.spec, asked.appSpecs),
     ...checkSteps(run, world),

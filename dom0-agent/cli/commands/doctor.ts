@@ -2,7 +2,7 @@ import { rootsFirst } from "../../causes/rank.ts";
 import { loadConfig } from "../../config/load.ts";
 import { statusOf } from "../../health/result.ts";
 import { examine } from "../../host/doctor.ts";
-import { readHost } from "../../host/facts.ts";
+import { readHostWithVersions } from "../../host/facts.ts";
 import { findingsIn, type Verdict } from "../../host/verdict.ts";
 import { entriesInForce } from "../../machine/open.ts";
 import { listQubes } from "../../qubes/list.ts";
@@ -13,7 +13,11 @@ import { type Cell, renderTable } from "../table.ts";
 
 export const run: Run = async (_, flags) => {
   const specs = loadConfig(flags.config)?.specs ?? [];
-  const { gpus, verdicts } = await examine(await readHost(), specs, await entriesInForce(await listQubes()));
+  const { gpus, verdicts } = await examine(
+    await readHostWithVersions(),
+    specs,
+    await entriesInForce(await listQubes()),
+  );
   const findings = rootsFirst(findingsIn(verdicts));
   const parts = [
     gpus.map(({ address, description }) => `${address}  ${description}`).join("\n"),

@@ -3,7 +3,7 @@ import { Failure, failure } from "../../causes/finding.ts";
 import { flag } from "../../config/fields/scalars.ts";
 import { configPath } from "../../config/path.ts";
 import { checkHost } from "../../host/checks.ts";
-import { readHost } from "../../host/facts.ts";
+import { readHostWithVersions } from "../../host/facts.ts";
 import { firstConfig } from "../../init/first-config.ts";
 import { spareGpus } from "../../init/gpus.ts";
 import { interview, type Survey } from "../../init/interview.ts";
@@ -64,7 +64,7 @@ async function askToOverwrite(path: string, { force }: Flags, dialogue: Dialogue
 }
 
 async function surveyHost(): Promise<Survey> {
-  const [qubes, devices, host] = await Promise.all([listQubes(), availableDevices(), readHost()]);
+  const [qubes, devices, host] = await Promise.all([listQubes(), availableDevices(), readHostWithVersions()]);
   const takenNames = qubes.map(({ name }) => name);
   return {
     host,

@@ -3,7 +3,7 @@ import type { Finding } from "../../causes/finding.ts";
 import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import type { Spec } from "../../config/spec.ts";
 import { examine } from "../../host/doctor.ts";
-import { readHost } from "../../host/facts.ts";
+import { readHostWithVersions } from "../../host/facts.ts";
 import { findingsIn } from "../../host/verdict.ts";
 import { journalledQubes, readEntry, unhealthyMark } from "../../journal/journal.ts";
 import { entriesInForce } from "../../machine/open.ts";
@@ -23,7 +23,7 @@ export async function gatherReport(names: string[], specs: Spec[], timeout?: num
     failures.push(...findingsOf(error).filter(({ code }) => !failures.some((known) => known.code === code)));
     return undefined;
   };
-  const host = await readHost();
+  const host = await readHostWithVersions();
   const examined = await listQubes()
     .then(entriesInForce)
     .then((entries) => examine(host, specs, entries))

@@ -1,5 +1,4 @@
 /** Runs Qubes' own updater. It passes on what the guest prints, and the guest chooses its exit code. */
-import { execa } from "execa";
 import { LIMITS } from "../../../protocol/limits.ts";
 import type { Progress } from "../../../protocol/messages.ts";
 import { checkedLines, untrusted, Violation } from "../../boundary/untrusted.ts";
@@ -27,6 +26,8 @@ export interface UpdaterRun {
 
 /** The qube must be running: the updater would start a halted one, and not wait for it to stop. */
 export async function runUpdater(qube: Target, onProgress: (progress: Progress) => void): Promise<UpdaterRun> {
+  // Only now, since execa would be a fifth of the time of an apply that has nothing to change.
+  const { execa } = await import("execa");
   await confirm(qube);
   const updater = execa(UPDATER, [`--targets=${qube.name}`, ...FLAGS], {
     all: true,

@@ -2,7 +2,7 @@
 import { Failure, type Finding } from "../../causes/finding.ts";
 import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import { causes } from "../../causes/table.ts";
-import { readHost } from "../../host/facts.ts";
+import { readHostWithVersions } from "../../host/facts.ts";
 import { wasKilledInThisBoot } from "../../host/kills.ts";
 import { readBootId } from "../../host/sysfs.ts";
 import type { RemedyRecord } from "../../journal/entry.ts";
@@ -85,7 +85,11 @@ function failureRecord({ run, host, wasKilled }: Case) {
 }
 
 async function caseOf(run: Run, root: Finding): Promise<Case> {
-  const [host, prefs, { assigned }] = await Promise.all([readHost(), prefsOf(run.qube), observeDevices(run.qube)]);
+  const [host, prefs, { assigned }] = await Promise.all([
+    readHostWithVersions(),
+    prefsOf(run.qube),
+    observeDevices(run.qube),
+  ]);
   const gpus = run.hardware.gpus.map(({ address }) => address);
   return {
     run,

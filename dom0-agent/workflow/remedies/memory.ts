@@ -1,5 +1,5 @@
 /** What the journal remembers of the remedies, and the putting back of those that have not helped. */
-import { type Host, readHost } from "../../host/facts.ts";
+import { type HostWithVersions, readHostWithVersions } from "../../host/facts.ts";
 import { readBootId } from "../../host/sysfs.ts";
 import { digest } from "../../journal/digest.ts";
 import type { RemedyRecord } from "../../journal/entry.ts";
@@ -11,7 +11,7 @@ import { REMEDIES } from "./table.ts";
 export const recordsOf = ({ qube }: Run) => qube.entry.work.remedies ?? [];
 
 /** An outcome holds for these cards, this Xen and stub domain, and the memory that was asked for. */
-export const caseDigest = ({ hardware, spec }: Run, { versions }: Host) =>
+export const caseDigest = ({ hardware, spec }: Run, { versions }: HostWithVersions) =>
   digest([hardware.gpus.map(({ id }) => id), versions, spec.memory]);
 
 export function record(run: Run, one: RemedyRecord): void {
@@ -19,7 +19,7 @@ export function record(run: Run, one: RemedyRecord): void {
 }
 
 /** A failure after a kill counts only until the host restarts. */
-export function failedRemedies(run: Run, host: Host): string[] {
+export function failedRemedies(run: Run, host: HostWithVersions): string[] {
   const holds = ({ forCase, onlyInHostBoot }: RemedyRecord) =>
     forCase === caseDigest(run, host) && (onlyInHostBoot === null || onlyInHostBoot === readBootId());
   return recordsOf(run).flatMap((one) => (one.outcome === "failed" && holds(one) ? one.name : []));
@@ -35,7 +35,8 @@ export function remediesIn(place: Trial["place"]): Phase {
         const trial = REMEDIES[one.name]?.trial;
         if (!one.isInPlace || trial?.place !== place) continue;
         const isKept =
-          one.outcome === "helped" && (await trial.stays(run, one.forCase === caseDigest(run, await readHost())));
+          one.outcome === "helped" &&
+          (await trial.stays(run, one.forCase === caseDigest(run, await readHostWithVersions())));
         if (isKept) run.reporter.warn(trial.kept(run));
         else yield* takeBack(run, trial, one);
       }

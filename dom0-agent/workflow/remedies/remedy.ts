@@ -1,6 +1,6 @@
 import type { Finding } from "../../causes/finding.ts";
 import type { CauseCode } from "../../causes/table.ts";
-import type { Host } from "../../host/facts.ts";
+import type { HostWithVersions } from "../../host/facts.ts";
 import type { RemedyRecord } from "../../journal/entry.ts";
 import type { Changes } from "../../machine/change.ts";
 import type { Assignment } from "../../qubes/pci.ts";
@@ -10,7 +10,7 @@ import type { Run } from "../run.ts";
 /** What is known of a card that has just failed. */
 export interface Case {
   run: Run;
-  host: Host;
+  host: HostWithVersions;
   prefs: Prefs;
   /** Of the qube's GPUs. */
   assigned: Assignment[];
