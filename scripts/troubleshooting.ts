@@ -7,7 +7,7 @@ import { SYMPTOMS, type Symptom } from "./symptoms.ts";
 
 export function troubleshootingPage(): string {
   const rows = Object.entries<Cause>(causes).sort(([a], [b]) => (a < b ? -1 : 1));
-  const [inLogs, others] = [rows.filter(([, { signs }]) => signs), rows.filter(([, { signs }]) => !signs)];
+  const [inLogs, others] = [rows.filter(([, { patterns }]) => patterns), rows.filter(([, { patterns }]) => !patterns)];
   const parts = [
     INTRODUCTION,
     ["| What is wrong | Go to |", "| --- | --- |", ...SYMPTOMS.map(wayIn), OTHER_WAYS_IN].join("\n"),

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { COMPLAINTS, PATTERNS } from "../../dom0-agent/causes/diagnose.ts";
+import { ERROR_PATTERNS, PATTERNS } from "../../dom0-agent/causes/diagnose.ts";
 import { alternate } from "../alternate.ts";
 import { ratio } from "../figure.ts";
 import type { Measure } from "../measure.ts";
@@ -45,7 +45,7 @@ const SHAPES: Record<string, () => string> = {
   "not Latin": () => "ядро: устройство не найдено 设备 🙂\n",
   // The words of every sign, in an order that matches few: nothing can be skipped.
   "near misses": () =>
-    [...PATTERNS, ...COMPLAINTS]
+    [...PATTERNS, ...ERROR_PATTERNS]
       .map((sign) =>
         (typeof sign === "string" ? sign : sign.source).replace(/\\(\W)/g, "$1").replace(/(\S{4})(\S{3})/g, "$1$2~$2"),
       )

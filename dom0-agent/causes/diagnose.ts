@@ -1,14 +1,14 @@
-import type { Cause, Sign } from "./cause.ts";
-import { type Finding, finding, named } from "./finding.ts";
-import { type Lead, PROGRAMS } from "./leads.ts";
+import type { Cause, LogPattern } from "./cause.ts";
+import { type Finding, finding, withQubeName } from "./finding.ts";
 import { Scanner } from "./log/scanner.ts";
 import type { Quotation } from "./log/search.ts";
 import { rootsFirst } from "./rank.ts";
 import { type CauseCode, causes } from "./table.ts";
+import { PROGRAMS, type UnexplainedErrors } from "./unexplained-errors.ts";
 
 export interface Explanation {
   findings: Finding[];
-  leads: Lead[];
+  leads: UnexplainedErrors[];
 }
 
 /** The causes that a log gives away, root cause first. The log chooses among our words, and adds only evidence. */
@@ -17,21 +17,21 @@ export function diagnose(lines: Iterable<string>, qube?: string): Finding[] {
 }
 
 /** Which programs complain in a log, and where to look next. It is for a log that gives no cause away. */
-export function leadsIn(lines: Iterable<string>, qube?: string): Lead[] {
-  return leads(scan(lines, COMPLAINTS), qube);
+export function unexplainedErrorsIn(lines: Iterable<string>, qube?: string): UnexplainedErrors[] {
+  return unexplainedErrors(scan(lines, ERROR_PATTERNS), qube);
 }
 
 /** Both for a log of any size, which comes in pieces that need not end with a line. */
 export async function diagnoseStream(text: AsyncIterable<string>): Promise<Explanation> {
-  const scanner = new Scanner([...PATTERNS, ...COMPLAINTS]);
+  const scanner = new Scanner([...PATTERNS, ...ERROR_PATTERNS]);
   for await (const piece of text) scanner.write(piece);
   const matched = scanner.end();
-  return { findings: conclude(matched), leads: leads(matched) };
+  return { findings: conclude(matched), leads: unexplainedErrors(matched) };
 }
 
-type Matched = (pattern: Sign) => Quotation[];
+type Matched = (pattern: LogPattern) => Quotation[];
 
-function scan(lines: Iterable<string>, patterns: Sign[]): Matched {
+function scan(lines: Iterable<string>, patterns: LogPattern[]): Matched {
   const scanner = new Scanner(patterns);
   for (const line of lines) scanner.write(`${line}\n`);
   return scanner.end();
@@ -40,31 +40,31 @@ function scan(lines: Iterable<string>, patterns: Sign[]): Matched {
 const MAX_EVIDENCE = 8;
 const ROWS = Object.entries(causes) as [CauseCode, Cause][];
 
-export const PATTERNS = ROWS.flatMap(([, { signs = [], unless = [], cases = [] }]) => [
-  ...signs,
+export const PATTERNS = ROWS.flatMap(([, { patterns = [], unless = [], cases = [] }]) => [
+  ...patterns,
   ...unless,
   ...cases.flatMap(({ when }) => when),
 ]);
 
-export const COMPLAINTS = PROGRAMS.flatMap(({ complaints }) => complaints);
+export const ERROR_PATTERNS = PROGRAMS.flatMap(({ errorPatterns }) => errorPatterns);
 
 function conclude(matched: Matched, qube?: string): Finding[] {
-  const isSeen = (pattern: Sign) => matched(pattern).length > 0;
-  const found = ROWS.filter(([, { signs, unless }]) => signs?.some(isSeen) && !unless?.some(isSeen));
+  const isSeen = (pattern: LogPattern) => matched(pattern).length > 0;
+  const found = ROWS.filter(([, { patterns, unless }]) => patterns?.some(isSeen) && !unless?.some(isSeen));
   return rootsFirst(
     found.map(([code, cause]) => {
       const { message, fix } = cause.cases?.find(({ when }) => when.some(isSeen)) ?? cause;
-      const evidence = inOrder((cause.signs ?? []).flatMap(matched));
-      return finding(code, { message: named(message, qube), fix: named(fix, qube), evidence });
+      const evidence = inOrder((cause.patterns ?? []).flatMap(matched));
+      return finding(code, { message: withQubeName(message, qube), fix: withQubeName(fix, qube), evidence });
     }),
   );
 }
 
-function leads(matched: Matched, qube?: string): Lead[] {
-  return PROGRAMS.map(({ program, complaints, next }) => ({
+function unexplainedErrors(matched: Matched, qube?: string): UnexplainedErrors[] {
+  return PROGRAMS.map(({ program, errorPatterns, next }) => ({
     program,
-    lines: inOrder(complaints.flatMap(matched)),
-    next: named(next, qube),
+    lines: inOrder(errorPatterns.flatMap(matched)),
+    next: withQubeName(next, qube),
   })).filter(({ lines }) => lines.length > 0);
 }
 

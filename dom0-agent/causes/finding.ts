@@ -13,11 +13,18 @@ export interface Finding {
 }
 
 /** What dom0 knows of this case, in place of the table's general words. */
-type Particulars = Partial<Omit<Finding, "code">> & { qube?: string };
+type Details = Partial<Omit<Finding, "code">> & { qube?: string };
 
-export function finding(code: CauseCode, { qube, ...particulars }: Particulars = {}): Finding {
+export function finding(code: CauseCode, { qube, ...details }: Details = {}): Finding {
   const { severity, message, fix } = causes[code];
-  return { code, severity, message: named(message, qube), fix: named(fix, qube), evidence: [], ...particulars };
+  return {
+    code,
+    severity,
+    message: withQubeName(message, qube),
+    fix: withQubeName(fix, qube),
+    evidence: [],
+    ...details,
+  };
 }
 
 export const isInRoot = (code: CauseCode) => (causes[code] as Cause).isInRoot === true;
@@ -29,10 +36,10 @@ export const inTemplate = (fix: string, qube: string, template: string) =>
 export function afterApply(found: Finding, qube: string, template?: string): Finding {
   const { afterApply: fix } = causes[found.code] as Cause;
   // An app qube's apply could not try what belongs in its template.
-  return fix && !(template && isInRoot(found.code)) ? { ...found, fix: named(fix, qube) } : found;
+  return fix && !(template && isInRoot(found.code)) ? { ...found, fix: withQubeName(fix, qube) } : found;
 }
 
-export function named(words: string, qube?: string): string {
+export function withQubeName(words: string, qube?: string): string {
   return qube ? words.replace(/\bQUBE\b/g, () => qube) : words;
 }
 
@@ -46,6 +53,6 @@ export class Failure extends Error {
   }
 }
 
-export function failure(code: CauseCode, particulars?: Particulars): Failure {
-  return new Failure([finding(code, particulars)]);
+export function failure(code: CauseCode, details?: Details): Failure {
+  return new Failure([finding(code, details)]);
 }

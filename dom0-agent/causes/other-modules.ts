@@ -1,4 +1,4 @@
-/** DKMS, akmods and the kernel use the same words for every module. These keep a sign from firing for another one. */
+/** DKMS, akmods and the kernel use the same words for every module. These keep a pattern from firing for another one. */
 
 /** Debian adds "-current" or a branch. The others that begin with "nvidia" are not the driver, and may be absent. */
 export const OUR_MODULE = /nvidia(?![_-]?(?:fb|fs|peermem|vgpu|wmi))[\w-]{0,30}/.source;

@@ -17,11 +17,11 @@ export function rootsFirst(findings: Finding[]): Finding[] {
 
 /** The same for the findings of several logs. Of two with one code, the first is kept. */
 export function rankedTogether(findings: Finding[]): Finding[] {
-  const all = unfolded(findings);
+  const all = flattened(findings);
   return rootsFirst(all.filter((one) => one === all.find(({ code }) => code === one.code)));
 }
 
-export const unfolded = (findings: Finding[]): Finding[] =>
+export const flattened = (findings: Finding[]): Finding[] =>
   findings.flatMap(({ symptoms = [], ...root }) => [root, ...symptoms]);
 
 function explains(cause: string, symptom: string): boolean {

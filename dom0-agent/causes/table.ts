@@ -3,6 +3,7 @@ import { assignmentCauses } from "./table/assignment.ts";
 import { bootCauses } from "./table/boot.ts";
 import { buildCauses } from "./table/build.ts";
 import { cardCauses } from "./table/card.ts";
+import { checkCauses } from "./table/check.ts";
 import { commandCauses } from "./table/command.ts";
 import { containerCauses } from "./table/container.ts";
 import { displayCauses } from "./table/display.ts";
@@ -29,7 +30,6 @@ import { storageCauses } from "./table/storage.ts";
 import { stubDomainCauses } from "./table/stub-domain.ts";
 import { suspendCauses } from "./table/suspend.ts";
 import { symptomCauses } from "./table/symptom.ts";
-import { trialCauses } from "./table/trial.ts";
 import { updateCauses } from "./table/update.ts";
 import { xidCauses } from "./table/xid.ts";
 
@@ -62,7 +62,7 @@ export const causes = {
   ...hidingCauses,
   ...firstStartCauses,
   ...healthCauses,
-  ...trialCauses,
+  ...checkCauses,
   ...commandCauses,
   ...qubesdCauses,
   ...preflightCauses,

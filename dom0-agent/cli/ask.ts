@@ -1,7 +1,7 @@
 /** Questions go to standard error, so that standard output stays one document. */
 
 import { failure } from "../causes/finding.ts";
-import type { Manner } from "../machine/handle.ts";
+import type { QuestionOptions } from "../machine/handle.ts";
 import type { Flags } from "./command.ts";
 import { widthOf, wrap } from "./style.ts";
 
@@ -27,8 +27,12 @@ export async function ask(question: string): Promise<string> {
 }
 
 /** Returns if the user agrees to what `statement` announces, and throws otherwise. */
-export async function requireConsent(statement: string, { yes }: Flags, manner?: Manner): Promise<void> {
-  if (yes || (manner?.isForTerminalOnly && !canAsk())) return;
+export async function requireConsent(
+  statement: string,
+  { yes }: Flags,
+  questionOptions?: QuestionOptions,
+): Promise<void> {
+  if (yes || (questionOptions?.isForTerminalOnly && !canAsk())) return;
   if (!canAsk()) throw failure("needs-consent", { message: `${statement} That needs your agreement.` });
   if (/^y(es)?$/i.test(await ask(`${statement} Go on? [y/N]`))) return;
   throw failure("needs-consent", {

@@ -1,6 +1,6 @@
 import { withLock } from "../journal/lock.ts";
 import { listQubes } from "../qubes/list.ts";
-import { type Action, actOn, type Done } from "../workflow/act-on.ts";
+import { type Action, type ActionResult, actOn } from "../workflow/act-on.ts";
 import { requireConsent } from "./ask.ts";
 import type { Flags, Outcome } from "./command.ts";
 import { renderFindings } from "./findings.ts";
@@ -14,12 +14,14 @@ export async function eachQube(
   flags: Flags,
 ): Promise<Outcome> {
   const names = choose((await listQubes()).map(({ name }) => name));
-  const qubes: Done[] = [];
+  const qubes: ActionResult[] = [];
   const wasInterrupted = () => qubes.at(-1)?.findings[0]?.code === "interrupted";
   await withLock(command, async () => {
     for (const name of names) {
       if (!wasInterrupted())
-        qubes.push(await actOn(name, action, (statement, manner) => requireConsent(statement, flags, manner)));
+        qubes.push(
+          await actOn(name, action, (statement, questionOptions) => requireConsent(statement, flags, questionOptions)),
+        );
     }
   });
   const blocks = qubes.map(({ name, ok, changes, findings }) => {

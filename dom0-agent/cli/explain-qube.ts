@@ -1,6 +1,6 @@
 /** `explain --qube`: what dom0's logs show of a qube's last start. */
 import { plainText } from "../boundary/plain-text.ts";
-import { leadsIn } from "../causes/diagnose.ts";
+import { unexplainedErrorsIn } from "../causes/diagnose.ts";
 import { failure } from "../causes/finding.ts";
 import { rankedTogether } from "../causes/rank.ts";
 import { qubeName } from "../config/spec.ts";
@@ -27,7 +27,7 @@ export async function explainQube(qube: string) {
   const all = Object.values(logs);
   return {
     findings: rankedTogether(causesInLogs(logs, qube)),
-    leads: leadsIn(
+    leads: unexplainedErrorsIn(
       all.flatMap(({ lines }) => lines ?? []),
       qube,
     ),

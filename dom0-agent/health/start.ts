@@ -7,7 +7,7 @@ import { noteRootKnown } from "../journal/known-roots.ts";
 import { withLock } from "../journal/lock.ts";
 import { carryOut } from "../machine/change.ts";
 import { ensure } from "../machine/ensure.ts";
-import type { QubeHandle, Surroundings } from "../machine/handle.ts";
+import type { CommandContext, QubeHandle } from "../machine/handle.ts";
 import { isInOwnersBoot } from "../machine/observe.ts";
 import { openAny } from "../machine/open.ts";
 import { requireSameQube } from "../machine/pending-boot.ts";
@@ -34,7 +34,7 @@ export function checkHalted(subjects: Subject[], timeout?: number): Promise<Qube
 }
 
 /** It asks nothing, so it ends no boot but its own. Only in a script does it take a card from a driver of dom0. */
-const ALONE: Surroundings = {
+const ALONE: CommandContext = {
   async ask(message, manner) {
     if (!manner?.isForTerminalOnly) throw failure("needs-consent", { message, fix: "Go on with: qvm-gpu resume" });
     if (process.stdin.isTTY) throw failure("gpu-driven-by-dom0", { message });

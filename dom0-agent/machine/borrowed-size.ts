@@ -27,7 +27,7 @@ export async function withBorrowedSize(qube: QubeHandle, size: Size, start: () =
 export async function* giveBackBorrowed(qube: QubeHandle): Changes {
   if (!qube.entry.changed.borrowed) return;
   yield { what: "give back the vCPUs and memory that it borrowed", sign: "~", make: () => putBack(qube) };
-  if (qube.around.isPlan) Object.assign(qube.foreseen.prefs, await stillToPutBack(qube));
+  if (qube.context.isPlan) Object.assign(qube.foreseen.prefs, await stillToPutBack(qube));
   qube.remember({ changed: { borrowed: undefined } });
 }
 

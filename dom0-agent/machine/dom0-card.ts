@@ -20,7 +20,7 @@ export function drivenByDom0(addresses: string[]): PciFunction[] {
 }
 
 /** Why a start with these devices has to wait, whatever the owner would answer. */
-export function waitForDom0({ name: qube, around }: QubeHandle, addresses: string[]): Finding | null {
+export function reasonToWaitForDom0({ name: qube, context }: QubeHandle, addresses: string[]): Finding | null {
   const driven = drivenByDom0(addresses);
   if (driven.length === 0) return null;
   const host = { kernelLine: readKernelLine(), functions: readFunctions() };
@@ -29,21 +29,21 @@ export function waitForDom0({ name: qube, around }: QubeHandle, addresses: strin
     return finding("trial-boot-awaited", { message });
   }
   const message = `${qube} waits for its GPU: ${whoHas(driven)}, and the daemon never takes a card from dom0.`;
-  return around.isUnattended ? finding("gpu-driven-by-dom0", { message }) : null;
+  return context.isUnattended ? finding("gpu-driven-by-dom0", { message }) : null;
 }
 
 /** Null if there is nothing to ask. */
-export function takingStatement({ name }: QubeHandle, addresses: string[]): string | null {
+export function takeFromDom0Statement({ name }: QubeHandle, addresses: string[]): string | null {
   const driven = drivenByDom0(addresses).filter(({ address }) => !agreed.has(address));
   if (driven.length === 0) return null;
   return `Starting ${name} takes the card from dom0, where ${whoHas(driven)}. That can crash the machine, with all that is unsaved in any qube. The safe way is "qvm-gpu hide" and a restart.`;
 }
 
 /** Throws unless the owner agrees. A script is not stopped for this. */
-export async function agreeToTaking(qube: QubeHandle, addresses: string[]): Promise<void> {
-  const statement = takingStatement(qube, addresses);
+export async function agreeToTakeFromDom0(qube: QubeHandle, addresses: string[]): Promise<void> {
+  const statement = takeFromDom0Statement(qube, addresses);
   if (!statement) return;
-  await qube.around.ask(statement, { isForTerminalOnly: true });
+  await qube.context.ask(statement, { isForTerminalOnly: true });
   for (const address of addresses) agreed.add(address);
 }
 

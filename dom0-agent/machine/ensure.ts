@@ -13,11 +13,11 @@ import { giveBackBorrowed } from "./borrowed-size.ts";
 import type { Change, Changes } from "./change.ts";
 import { agree, stopQuestion } from "./consent.ts";
 import { afterMove, changedBeforeMove, type DeviceState, isOurs, type Move, termsIn, tidied } from "./devices.ts";
-import { agreeToTaking } from "./dom0-card.ts";
+import { agreeToTakeFromDom0 } from "./dom0-card.ts";
 import type { QubeHandle } from "./handle.ts";
-import { inUse } from "./holders.ts";
+import { inUseFailure } from "./holders.ts";
 import { type Need, nextStep, type Step } from "./next-step.ts";
-import { knownOf, observe, observeDevices, type Sight } from "./observe.ts";
+import { type FullObservation, journalFactsOf, observe, observeDevices } from "./observe.ts";
 import { foreseePower, start, stop } from "./power.ts";
 
 /** Beside the moves. More are needed only if someone undoes our steps as we take them. */
@@ -33,7 +33,7 @@ export async function* ensure(qube: QubeHandle, need: Need, startWords = "start 
     const seen = await observe(qube, need);
     if (steps === 0) mostMoves = seen.moves.length;
     if (seen.state && seen.moves.length === 0 && need.devices?.are !== "aside") await tidy(qube, seen.state, need);
-    const step = nextStep(seen, knownOf(qube), need);
+    const step = nextStep(seen, journalFactsOf(qube), need);
     switch (step.do) {
       case "done":
         return mostMoves > 0;
@@ -43,7 +43,7 @@ export async function* ensure(qube: QubeHandle, need: Need, startWords = "start 
         await agree(qube, [stopQuestion(qube, step.boots)]);
         break;
       case "ask-to-take":
-        await agreeToTaking(qube, seen.addresses);
+        await agreeToTakeFromDom0(qube, seen.addresses);
         break;
       case "stop-holder":
         yield {
@@ -83,15 +83,15 @@ export async function* ensure(qube: QubeHandle, need: Need, startWords = "start 
 
 const POWER = { sign: " ", transient: true } satisfies Partial<Change>;
 
-async function refusal({ name }: QubeHandle, step: Step & { do: "refuse" }, seen: Sight): Promise<Failure> {
+async function refusal({ name }: QubeHandle, step: Step & { do: "refuse" }, seen: FullObservation): Promise<Failure> {
   if (step.because === "gone") return qubeGone(name, seen.hasNamesake);
   if (step.because === "obstacle") return new Failure([step.obstacle]);
-  return inUse(name, step.holder, findDevice(await hostDevices(), step.holder.address)?.isNvidia);
+  return inUseFailure(name, step.holder, findDevice(await hostDevices(), step.holder.address)?.isNvidia);
 }
 
-async function takeTurn({ name, around: { applying } }: QubeHandle, withDevices: boolean): Promise<void> {
-  await applying?.turns.admit(name, applying.onWait);
-  if (withDevices) await applying?.turns.takeDevices(name, applying.onWait);
+async function takeTurn({ name, context: { applying } }: QubeHandle, withDevices: boolean): Promise<void> {
+  await applying?.queue.admit(name, applying.onWait);
+  if (withDevices) await applying?.queue.takeDevices(name, applying.onWait);
   if (applying?.stop.aborted) throw failure("interrupted");
 }
 
@@ -113,9 +113,12 @@ async function* moveDevice(qube: QubeHandle, move: Move): Changes {
       if (to) await assign(qube, { argument, ...to });
     },
   };
-  const after = afterMove({ assigned: qube.around.isPlan ? (await observeDevices(qube)).assigned : [], changed }, move);
+  const after = afterMove(
+    { assigned: qube.context.isPlan ? (await observeDevices(qube)).assigned : [], changed },
+    move,
+  );
   qube.remember({ changed: after.changed });
-  if (qube.around.isPlan) qube.foreseen.assigned = after.assigned;
+  if (qube.context.isPlan) qube.foreseen.assigned = after.assigned;
 }
 
 /** Qubes 4.3 looks the device up first, and crashes if its slot is still there and empty. No other call takes it away. */
@@ -130,12 +133,12 @@ async function tidy(qube: QubeHandle, state: DeviceState, need: Need): Promise<v
   const lost = state.changed.setAside.filter((one) => !stillThere(one, devices)).map(({ address }) => address);
   const message = `${lost.join(", ")} had been unassigned from ${qube.name} temporarily, and was not assigned again: that device is gone.`;
   if (lost.length > 0)
-    qube.around.warn(finding("card-changed", { severity: "info", message, fix: "Nothing needs doing." }));
+    qube.context.warn(finding("card-changed", { severity: "info", message, fix: "Nothing needs doing." }));
   for (const record of need.devices?.are === "as-before" ? state.changed.devices : []) {
     const present = termsIn(state.assigned, record.argument);
     if (!present || isOurs(record, present) || isDeepStrictEqual(present, record.before)) continue;
     const message = `${record.address} stays assigned to ${qube.name}: that assignment is no longer as qvm-gpu made it.`;
-    qube.around.warn(finding("setting-left", { message }));
+    qube.context.warn(finding("setting-left", { message }));
   }
   qube.remember({ changed: tidied(state, devices) });
 }

@@ -5,15 +5,15 @@ import { writeEntry } from "../journal/journal.ts";
 import type { ManagedClass, QubeClass } from "../qubes/classes.ts";
 import type { Assignment } from "../qubes/pci.ts";
 import type { Prefs } from "../qubes/prefs.ts";
-import type { Turns } from "./turns.ts";
+import type { ResourceQueue } from "./resource-queue.ts";
 
 /** A question that is for a terminal only stops no script. */
-export type Manner = { isForTerminalOnly: boolean };
+export type QuestionOptions = { isForTerminalOnly: boolean };
 
 /** What the command that holds a qube brings along. */
-export interface Surroundings {
+export interface CommandContext {
   /** Returns if the owner agrees, and throws otherwise. */
-  ask(statement: string, manner?: Manner): Promise<void>;
+  ask(statement: string, questionOptions?: QuestionOptions): Promise<void>;
   warn(finding: Finding): void;
   /** Nothing is changed or written. What would be is foreseen instead. */
   isPlan?: boolean;
@@ -21,7 +21,7 @@ export interface Surroundings {
   /** The daemon is at work. */
   isUnattended?: boolean;
   /** Only `apply` has these: it shares the host among its qubes, and puts back the boots that it ends. */
-  applying?: { turns: Turns; stop: AbortSignal; onWait(what: string): void };
+  applying?: { queue: ResourceQueue; stop: AbortSignal; onWait(what: string): void };
 }
 
 type Groups = Omit<Entry, "version" | "updatedAt" | "verified">;
@@ -42,7 +42,7 @@ export class QubeHandle<Class extends QubeClass = QubeClass> {
   readonly name: string;
   readonly class: Class;
   readonly parent: QubeHandle | undefined;
-  readonly around: Surroundings;
+  readonly context: CommandContext;
   /** We died just as we started it, so the boot that we find may be that one, or the owner's. */
   readonly isBootInDoubt: boolean;
   /** As of our last look. Only machine/ writes this and the three below. */
@@ -51,15 +51,15 @@ export class QubeHandle<Class extends QubeClass = QubeClass> {
   /** What a plan has announced, in place of what qubesd would then show. */
   readonly foreseen: { prefs: Prefs; assigned?: Assignment[] } = { prefs: {} };
   /** Those that end with this command. */
-  readonly passingYeses: Entry["consent"]["yeses"] = [];
+  readonly consentsForThisCommand: Entry["consent"]["yeses"] = [];
   #entry: Entry;
   #stored: Entry | null | undefined;
 
-  constructor(opening: Opening<Class>, around: Surroundings) {
+  constructor(opening: Opening<Class>, context: CommandContext) {
     this.name = opening.entry.asked.spec.name;
     this.class = opening.class;
     this.parent = opening.parent;
-    this.around = around;
+    this.context = context;
     this.boot = opening.boot;
     this.isBootInDoubt = opening.boot !== null && opening.entry.power.ourBoot?.id === null;
     this.#entry = opening.entry;
@@ -75,15 +75,15 @@ export class QubeHandle<Class extends QubeClass = QubeClass> {
   }
 
   /** Whose prefs, features and root to read: its own, or while it is not made, those that it will get. */
-  get readsLike(): string {
+  get nameToReadFrom(): string {
     const { cloneFinished, source } = this.#entry.qube;
-    return cloneFinished ? this.name : (this.parent?.readsLike ?? source ?? this.name);
+    return cloneFinished ? this.name : (this.parent?.nameToReadFrom ?? source ?? this.name);
   }
 
   /** Writes to the journal, durably. A plan only remembers. */
   record(patch: Patch = {}): void {
     const entry = patched(this.#entry, patch);
-    if (!this.around.isPlan && this.#stored !== null && !isDeepStrictEqual(entry, this.#stored)) {
+    if (!this.context.isPlan && this.#stored !== null && !isDeepStrictEqual(entry, this.#stored)) {
       writeEntry(entry);
       this.#stored = entry;
     }

@@ -11,7 +11,7 @@ import { isRunning } from "../qubes/list.ts";
 import { readPrefs } from "../qubes/prefs.ts";
 import { GIB } from "../qubes/volumes.ts";
 import type { Changes } from "./change.ts";
-import { agree, noteYes, stopQuestion } from "./consent.ts";
+import { agree, noteConsent, stopQuestion } from "./consent.ts";
 import { ensure } from "./ensure.ts";
 import type { ManagedQube, QubeHandle } from "./handle.ts";
 import { closePorts } from "./ports.ts";
@@ -29,7 +29,7 @@ export async function* makeQube(qube: ManagedQube): Changes {
         qube.record({ qube: { uuid: (await readPrefs(qube.name)).uuid?.value ?? null } });
       }
       if (ownsRoot) {
-        if (await isRunning(source)) qube.around.warn(finding("source-running", { qube: qube.name }));
+        if (await isRunning(source)) qube.context.warn(finding("source-running", { qube: qube.name }));
         await fillFromSource(qube, blank);
         await copyMenu(source, qube.name);
       }
@@ -50,12 +50,12 @@ export async function* deleteQube(qube: QubeHandle): Changes {
   const { name, boot } = qube;
   const statement = `${name} will be ${boot ? "shut down and " : ""}deleted, with all the files in it.`;
   await agree(qube, [{ topic: "remove", about: [], statement }]);
-  if (boot) noteYes(qube, stopQuestion(qube, [{ qube: null, boot }]));
+  if (boot) noteConsent(qube, stopQuestion(qube, [{ qube: null, boot }]));
   // A journal that cannot be written stops this now, and not once the qube is gone.
   writeEntry(qube.entry);
-  yield* ensure(qube, { power: "halted", isDoomed: true });
+  yield* ensure(qube, { power: "halted", isToBeDeleted: true });
   // First, so that a crash leaves no rule for a name that is free.
-  yield* closePorts(qube.entry.asked.spec, qube.around, { isDeleted: true });
+  yield* closePorts(qube.entry.asked.spec, qube.context, { isDeleted: true });
   yield { what: "delete the qube", make: () => removeQube(qube) };
   forgetQube(name);
 }

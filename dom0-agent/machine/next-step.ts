@@ -18,12 +18,12 @@ export interface Need {
   /** Whoever has the GPU is shut down for it. */
   handsOver?: boolean;
   /** It is to be deleted, so a boot that does not end is killed, whoever began it. */
-  isDoomed?: boolean;
+  isToBeDeleted?: boolean;
   /** Takes the place of the start, if it comes to one. */
   startBy?(start: Change): Changes;
 }
 
-export interface Seen {
+export interface Observation {
   /** The qube of this name has the UUID that we know. */
   isSameQube: boolean;
   /** Null while it is halted. */
@@ -46,7 +46,7 @@ export interface SeenHolder extends Holder {
 }
 
 /** What the journal says. */
-export interface Known {
+export interface JournalFacts {
   ourBoot: { id: string | null } | null;
   /** We made the qube and it has never been ready, so nobody else has had a reason to start it. */
   isUnfinishedClone: boolean;
@@ -69,7 +69,7 @@ export type Step =
   | { do: "wait" }
   | { do: "start" };
 
-export function nextStep(seen: Seen, known: Known, need: Need): Step {
+export function nextStep(seen: Observation, known: JournalFacts, need: Need): Step {
   if (!seen.isSameQube) return { do: "refuse", because: "gone" };
   const { boot, moves, obstacle } = seen;
   const isOwners = isOwnersBoot(boot, known);
@@ -94,7 +94,7 @@ export function nextStep(seen: Seen, known: Known, need: Need): Step {
   if (firstHolder) return { do: "stop-holder", ...firstHolder };
   // A boot that the owner may be working in can hold what is not saved.
   if (mustStop && boot)
-    return { do: "stop", boot, mayKill: need.isDoomed === true || !(isOwners || known.leaveRunning) };
+    return { do: "stop", boot, mayKill: need.isToBeDeleted === true || !(isOwners || known.leaveRunning) };
   const [move] = moves;
   if (move) return { do: "move", move };
   if (!startsLater || need.power === undefined) return { do: "done" };
@@ -102,24 +102,24 @@ export function nextStep(seen: Seen, known: Known, need: Need): Step {
 }
 
 /** A kill can fall between a start and our look at the boot. Any boot may then be that one, or the owner's. */
-export function isOwnersBoot(boot: string | null, { ourBoot, isUnfinishedClone, leaveRunning }: Known): boolean {
+export function isOwnersBoot(boot: string | null, { ourBoot, isUnfinishedClone, leaveRunning }: JournalFacts): boolean {
   if (boot === null || ourBoot?.id === boot) return false;
   return !(ourBoot?.id === null && isUnfinishedClone && !leaveRunning);
 }
 
-type Glance = Pick<Seen, "boot" | "moves">;
+type BootAndMoves = Pick<Observation, "boot" | "moves">;
 
 /** Whether it ends up in another boot than the present one: now, or before the command is over. */
-export function startsAgain(seen: Glance, known: Known, need: Need): boolean {
+export function startsAgain(seen: BootAndMoves, known: JournalFacts, need: Need): boolean {
   return staysUp(seen, known, need) && (seen.boot === null || mustEnd(seen, known, need));
 }
 
-function staysUp({ boot }: Glance, known: Known, { power }: Need): boolean {
+function staysUp({ boot }: BootAndMoves, known: JournalFacts, { power }: Need): boolean {
   return power === "running" || (power !== "halted" && (known.leaveRunning || isOwnersBoot(boot, known)));
 }
 
 /** Qubes can neither take a PCI device from a running qube nor give it one for good. */
-function mustEnd(seen: Glance, known: Known, need: Need): boolean {
+function mustEnd(seen: BootAndMoves, known: JournalFacts, need: Need): boolean {
   const { boot, moves } = seen;
   if (boot === null) return false;
   const isUnwanted = need.power !== undefined && !staysUp(seen, known, need);

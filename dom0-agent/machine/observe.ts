@@ -8,15 +8,26 @@ import { deviceMeantBy, findDevice, type PciDevice } from "../qubes/pci-formats.
 import { bootOf, readPrefsIfThere } from "../qubes/prefs.ts";
 import { agreedBoots } from "./consent.ts";
 import { afterMove, type DeviceNeed, type DeviceState, deviceMoves, isOurs, termsIn } from "./devices.ts";
-import { takingStatement, waitForDom0 } from "./dom0-card.ts";
+import { reasonToWaitForDom0, takeFromDom0Statement } from "./dom0-card.ts";
 import type { QubeHandle } from "./handle.ts";
-import { outsideHolders } from "./holders.ts";
-import { isOwnersBoot, type Known, type Need, type Seen, type SeenHolder, startsAgain } from "./next-step.ts";
+import { otherQubesUsing } from "./holders.ts";
+import {
+  isOwnersBoot,
+  type JournalFacts,
+  type Need,
+  type Observation,
+  type SeenHolder,
+  startsAgain,
+} from "./next-step.ts";
 
-export type Sight = Seen & { hasNamesake: boolean; addresses: string[]; state: DeviceState | undefined };
+export type FullObservation = Observation & {
+  hasNamesake: boolean;
+  addresses: string[];
+  state: DeviceState | undefined;
+};
 
 /** Who has the card is asked only when a start may follow, since that costs a call for every running qube. */
-export async function observe(qube: QubeHandle, need: Need): Promise<Sight> {
+export async function observe(qube: QubeHandle, need: Need): Promise<FullObservation> {
   const identity = await observeBoot(qube);
   const nothingMore = { moves: [], holders: [], obstacle: null, hasTurn: true, addresses: [], state: undefined };
   if (!identity.isSameQube) return { ...identity, ...nothingMore, boot: null };
@@ -24,25 +35,25 @@ export async function observe(qube: QubeHandle, need: Need): Promise<Sight> {
   const state = need.devices && (await observeDevices(qube));
   const moves = state && need.devices ? deviceMoves(state, need.devices, devices) : [];
   const glance = { ...identity, ...nothingMore, boot: qube.boot, moves, state };
-  if (!startsAgain(glance, knownOf(qube), need)) return glance;
+  if (!startsAgain(glance, journalFactsOf(qube), need)) return glance;
 
   const then = moves.reduce(afterMove, state ?? (await observeDevices(qube)));
   const addresses = addressesIn(then, devices);
   const obstacle = deadAssignment(qube.name, then, devices);
-  if (qube.around.isPlan) return { ...glance, addresses, obstacle };
-  const hasTurn = qube.around.applying?.turns.hasTurn(qube.name, addresses.length > 0) ?? true;
-  const holders = hasTurn || qube.boot !== null ? await outsideHolders(qube, addresses) : [];
+  if (qube.context.isPlan) return { ...glance, addresses, obstacle };
+  const hasTurn = qube.context.applying?.queue.hasTurn(qube.name, addresses.length > 0) ?? true;
+  const holders = hasTurn || qube.boot !== null ? await otherQubesUsing(qube, addresses) : [];
   const seenHolders = await Promise.all(holders.map((holder) => seeHolder(holder, need, devices)));
   const fromDom0 = {
-    obstacle: obstacle ?? waitForDom0(qube, addresses),
-    takesFromDom0: takingStatement(qube, addresses) !== null,
+    obstacle: obstacle ?? reasonToWaitForDom0(qube, addresses),
+    takesFromDom0: takeFromDom0Statement(qube, addresses) !== null,
   };
   return { ...glance, addresses, ...fromDom0, hasTurn, holders: seenHolders };
 }
 
 /** Brings `qube.boot` up to date. A boot that is not ours means that the owner wants the qube running. */
 export async function observeBoot(qube: QubeHandle, { wasJustStarted = false } = {}) {
-  if (!qube.around.isPlan && qube.uuid !== null) {
+  if (!qube.context.isPlan && qube.uuid !== null) {
     const prefs = await readPrefsIfThere(qube.name);
     if (prefs?.uuid?.value !== qube.uuid) return { isSameQube: false, hasNamesake: prefs !== undefined };
     qube.boot = bootOf(prefs);
@@ -60,9 +71,9 @@ export function noteWhoseBoot(qube: QubeHandle): void {
   else qube.remember({ power: { ourBoot: { id: boot } } });
 }
 
-export const isInOwnersBoot = (qube: QubeHandle) => isOwnersBoot(qube.boot, knownOf(qube));
+export const isInOwnersBoot = (qube: QubeHandle) => isOwnersBoot(qube.boot, journalFactsOf(qube));
 
-export function knownOf(qube: QubeHandle): Known {
+export function journalFactsOf(qube: QubeHandle): JournalFacts {
   const { ourBoot, leaveRunning, stopping } = qube.entry.power;
   const { origin, wasEverFinished } = qube.entry.qube;
   const isUnfinishedClone = origin === "made" && !wasEverFinished;

@@ -45,12 +45,12 @@ export async function reviewOldRoot(
   if (oldRoot.state === "reverting") {
     // A Btrfs pool uses the revision up. On LVM it stays, until later stops push it out.
     const message = `The revert of the root volume of ${qube.name} was cut off, and its revision is gone. It may or may not have happened.`;
-    qube.around.warn(finding("not-recoverable", { message, fix: "Look whether nvidia-smi is still in the qube." }));
+    qube.context.warn(finding("not-recoverable", { message, fix: "Look whether nvidia-smi is still in the qube." }));
     return saveOldRoot(qube, { ...oldRoot, state: "reverted" });
   }
   await keepUsualRevisions(qube);
-  if (qube.entry.qube.origin === "adopted" && qube.around.applying)
-    qube.around.warn({ ...oldRootLost(qube, "rollback can put back only its settings"), severity: "info" });
+  if (qube.entry.qube.origin === "adopted" && qube.context.applying)
+    qube.context.warn({ ...oldRootLost(qube, "rollback can put back only its settings"), severity: "info" });
   return saveOldRoot(qube, { ...oldRoot, state: "lost" });
 }
 

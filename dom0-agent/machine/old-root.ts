@@ -18,7 +18,7 @@ export async function keepOldRoot(qube: QubeHandle): Promise<void> {
   const question = noRollbackQuestion(qube.name);
   if (!(await makeRoom(qube, untouched, await lookAtRoot(qube)))) {
     await agree(qube, [question]);
-    qube.around.warn(finding("not-recoverable", { qube: qube.name, message: question.statement }));
+    qube.context.warn(finding("not-recoverable", { qube: qube.name, message: question.statement }));
   }
   saveOldRoot(qube, untouched);
 }
@@ -32,7 +32,7 @@ export const noRollbackQuestion = (qube: string): Question => ({
 /** Before a boot of ours, or a first write in the owner's. A crash would end it with a stop, so room is made now. */
 export async function beforeRootChanges(qube: QubeHandle): Promise<void> {
   const { oldRoot } = qube.entry.changed;
-  if (qube.around.isPlan || !oldRoot) return;
+  if (qube.context.isPlan || !oldRoot) return;
   const root = await lookAtRoot(qube);
   if (oldRoot.state === "untouched")
     saveOldRoot(qube, { ...oldRoot, state: "awaited", olderRevisions: root.revisions });
@@ -66,7 +66,7 @@ function makeRoom(
   { keep, revisions }: Root,
 ): Promise<boolean> {
   // A rollback must not lose the root to its own stop, so for that moment it raises even a number of the owner's.
-  if (qube.around.isRollback) {
+  if (qube.context.isRollback) {
     const isAtRisk = revision === null || revisions.indexOf(revision) <= revisions.length - keep;
     return keepMoreRevisions(qube, keep, () => (isAtRisk ? revisions.length + (revision ? 1 : 2) : 0), {
       evenOwners: true,

@@ -11,8 +11,8 @@ import { isBlank } from "../qubes/clone.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
 import { assignments } from "../qubes/pci.ts";
 import { bootOf, type Prefs, readPrefs, readPrefsIfThere } from "../qubes/prefs.ts";
-import { takenOver } from "./former-self.ts";
-import { type ManagedQube, QubeHandle, type Surroundings } from "./handle.ts";
+import { type CommandContext, type ManagedQube, QubeHandle } from "./handle.ts";
+import { entryForTakeOver } from "./renamed-or-restored.ts";
 import { withDevicesNamed } from "./unnamed-devices.ts";
 
 interface Applying {
@@ -28,7 +28,7 @@ interface Applying {
 export async function openToApply(
   name: string,
   { asked: given, exists, parent, takesOver }: Applying,
-  around: Surroundings,
+  context: CommandContext,
 ): Promise<ManagedQube> {
   const stored = readEntry(name);
   const asked = given ?? (stored?.work.status === "rolled-back" ? undefined : stored?.asked);
@@ -39,7 +39,7 @@ export async function openToApply(
       fix: "To set it up, run: qvm-gpu apply",
     });
   const prefs = exists ? await readPrefs(name) : undefined;
-  const ours = stored && prefs && (await ifAbout(stored, prefs));
+  const ours = stored && prefs && (await entryIfSameQube(stored, prefs));
   // What is half cloned can only be finished from its source.
   const { source, class: kind } = ours && !ours.qube.cloneFinished && !asked.spec.source ? ours.asked.spec : asked.spec;
   const spec = { ...asked.spec, ...(source && { source, class: kind }) };
@@ -66,30 +66,30 @@ export async function openToApply(
   if (kind && kind !== found) throw failure("wrong-class", { message: `${is}, and the config says "class: ${kind}".` });
 
   const unknown = prefs ? newEntry(spec, "adopted", prefs.uuid?.value ?? null) : newEntry(spec, "made", null);
-  const fresh = prefs && !ours && takesOver ? await takenOver(spec, prefs) : unknown;
+  const fresh = prefs && !ours && takesOver ? await entryForTakeOver(spec, prefs) : unknown;
   // The daemon counts its tries also for a qube that is yet to be made.
   if (!given && stored) fresh.work.unattendedTries = stored.work.unattendedTries;
-  const entry = ours ? forWork(ours, { ...asked, spec }) : { ...fresh, asked: { ...asked, spec } };
-  return new QubeHandle({ entry, stored, class: found, boot: prefs ? bootOf(prefs) : null, parent }, around);
+  const entry = ours ? entryForWork(ours, { ...asked, spec }) : { ...fresh, asked: { ...asked, spec } };
+  return new QubeHandle({ entry, stored, class: found, boot: prefs ? bootOf(prefs) : null, parent }, context);
 }
 
 /** For rollback and remove. `qube` is undefined if it is gone, was never made, or another has taken its name. */
-export async function openJournalled(name: string, around: Surroundings) {
+export async function openJournalled(name: string, context: CommandContext) {
   const stored = readEntry(name);
   if (!stored) throw failure("not-managed", { qube: name });
   const exists = (await listQubes()).some((one) => one.name === name);
   const prefs = exists ? await readPrefs(name) : undefined;
-  const entry = prefs && (await ifAbout(stored, prefs));
-  return { stored, exists, qube: entry && handleOf(entry, stored, prefs, around) };
+  const entry = prefs && (await entryIfSameQube(stored, prefs));
+  return { stored, exists, qube: entry && handleOf(entry, stored, prefs, context) };
 }
 
 /** For switch and health --start, which also start qubes that are not ours. Those get no journal. */
-export async function openAny(name: string, around: Surroundings): Promise<QubeHandle> {
+export async function openAny(name: string, context: CommandContext): Promise<QubeHandle> {
   const [stored, prefs] = [entryIfReadable(name), await readPrefs(name)];
-  const entry = stored && (await ifAbout(stored, prefs));
-  if (entry) return handleOf(entry, stored, prefs, around);
+  const entry = stored && (await entryIfSameQube(stored, prefs));
+  if (entry) return handleOf(entry, stored, prefs, context);
   const unknown = newEntry(plainSpec(name), "adopted", prefs.uuid?.value ?? null);
-  return handleOf({ ...unknown, work: { ...unknown.work, status: "done" } }, null, prefs, around);
+  return handleOf({ ...unknown, work: { ...unknown.work, status: "done" } }, null, prefs, context);
 }
 
 /** The entries of the qubes that are in our care: not rolled back, and neither removed nor replaced by their owner. */
@@ -103,12 +103,12 @@ export async function entriesInForce(qubes: Qube[], but: string[] = []): Promise
   return inForce;
 }
 
-function handleOf(entry: Entry, stored: Entry | null, prefs: Prefs, around: Surroundings): QubeHandle {
-  return new QubeHandle({ entry, stored, class: classNamed(prefs.klass?.value), boot: bootOf(prefs) }, around);
+function handleOf(entry: Entry, stored: Entry | null, prefs: Prefs, context: CommandContext): QubeHandle {
+  return new QubeHandle({ entry, stored, class: classNamed(prefs.klass?.value), boot: bootOf(prefs) }, context);
 }
 
 /** The entry as it stands now, or undefined if it is about another qube. */
-async function ifAbout(stored: Entry, prefs: Prefs): Promise<Entry | undefined> {
+async function entryIfSameQube(stored: Entry, prefs: Prefs): Promise<Entry | undefined> {
   const uuid = prefs.uuid?.value ?? null;
   if (stored.qube.uuid !== uuid && !(await wasJustCreated(stored, prefs))) return undefined;
   let { changed } = stored;
@@ -129,7 +129,7 @@ async function wasJustCreated({ qube: { uuid, source }, asked: { spec } }: Entry
 }
 
 /** A boot that we began in place of the owner's is ours only for the work that they agreed to. */
-function forWork(entry: Entry, asked: Entry["asked"]): Entry {
+function entryForWork(entry: Entry, asked: Entry["asked"]): Entry {
   const isSameWork = digest(entry.asked) === digest(asked) && entry.work.status !== "rolling-back";
   const power =
     entry.power.leaveRunning && !isSameWork ? { ...entry.power, ourBoot: null, stopping: null } : entry.power;

@@ -1,4 +1,4 @@
-/** What the present boot of a qube still owes: a restart, or a stop that shows its root to others. */
+/** What the present boot of a qube still needs: a restart, or a stop that shows its root to others. */
 import { qubeGone } from "../qubes/errors.ts";
 import { agree, stopQuestion } from "./consent.ts";
 import type { QubeHandle } from "./handle.ts";
@@ -7,15 +7,15 @@ import { isInOwnersBoot, observeBoot } from "./observe.ts";
 import { beforeRootChanges, pinOldRoot } from "./old-root.ts";
 
 /** Before a change that takes effect at the next boot. The owner of a running qube is asked now, and not after it. */
-export async function oweRestart(qube: QubeHandle, reason: "prefs" | "guest"): Promise<void> {
+export async function noteRestartNeeded(qube: QubeHandle, reason: "prefs" | "guest"): Promise<void> {
   if (qube.boot === null) return;
   if (isInOwnersBoot(qube)) await agree(qube, [stopQuestion(qube, [{ qube: null, boot: qube.boot }])]);
   qube.remember({
-    power: { restartOwed: { reason: restartOwed(qube) === "prefs" ? "prefs" : reason, boot: qube.boot } },
+    power: { restartOwed: { reason: pendingRestart(qube) === "prefs" ? "prefs" : reason, boot: qube.boot } },
   });
 }
 
-export function restartOwed({ entry: { power }, boot }: QubeHandle): "prefs" | "guest" | undefined {
+export function pendingRestart({ entry: { power }, boot }: QubeHandle): "prefs" | "guest" | undefined {
   return isBoot(power.restartOwed?.boot, boot) ? power.restartOwed?.reason : undefined;
 }
 

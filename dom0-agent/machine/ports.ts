@@ -8,7 +8,7 @@ import { PORT_POLICY, portPolicyText, readPortPolicy } from "../host/port-policy
 import { readStateFile, removeStateFile, statePath, writeDurably } from "../journal/state-files.ts";
 import { inDom0, sysPath } from "../places.ts";
 import type { Changes } from "./change.ts";
-import type { Surroundings } from "./handle.ts";
+import type { CommandContext } from "./handle.ts";
 
 /** As Qubes' own policy files: its tools read them as dom0's user. */
 const POLICY_MODE = 0o664;
@@ -16,10 +16,10 @@ const POLICY_MODE = 0o664;
 type Ends = NonNullable<ReturnType<typeof endsOf>>;
 
 /** Returns whether any rule was missing. */
-export async function* addPortRules(rules: string[], around: Surroundings): Changes<boolean> {
+export async function* addPortRules(rules: string[], context: CommandContext): Changes<boolean> {
   const present = readPortPolicy();
   const missing = rules.filter((rule) => !present.includes(rule));
-  for (const what of missing) yield { what, make: async () => rewrite(missing, [], around) };
+  for (const what of missing) yield { what, make: async () => rewrite(missing, [], context) };
   return missing.length > 0;
 }
 
@@ -27,7 +27,7 @@ export async function* addPortRules(rules: string[], around: Surroundings): Chan
 export async function* removePortRules(
   { name, ports }: Spec,
   isUnwanted: (ends: Ends, rule: string) => boolean,
-  around: Surroundings,
+  context: CommandContext,
 ): Changes {
   const lines = readPortPolicy();
   if (!ports?.length && !lines.some((line) => line.split(/[\s=]/).includes(name))) return;
@@ -36,29 +36,29 @@ export async function* removePortRules(
     return !ends || isUnwanted(ends, line);
   });
   for (const line of unwanted)
-    yield { what: `remove the rule ${plainText(line)}`, sign: "-", make: async () => rewrite([], unwanted, around) };
+    yield { what: `remove the rule ${plainText(line)}`, sign: "-", make: async () => rewrite([], unwanted, context) };
 }
 
 /** For a qube that we are done with. One that is deleted goes as a client too: a later qube could take its name. */
-export async function* closePorts(spec: Spec, around: Surroundings, { isDeleted = false } = {}): Changes {
+export async function* closePorts(spec: Spec, context: CommandContext, { isDeleted = false } = {}): Changes {
   const { name } = spec;
   if (inDom0())
     return yield* removePortRules(
       spec,
       ({ client, server }) => server === name || (isDeleted && client === name),
-      around,
+      context,
     );
   const rules = portRules(spec);
   const message = `The ports of ${name} may still be open: a management qube cannot change dom0's policy.`;
   const fix = ["In dom0, take these lines out of /etc/qubes/policy.d:", ...rules].join("\n");
-  if (rules.length > 0) around.warn(finding("ports-by-hand", { message, fix }));
+  if (rules.length > 0) context.warn(finding("ports-by-hand", { message, fix }));
 }
 
 /** One rename makes all the changes of a batch. It reads the file anew, since other qubes of this run share it. */
-function rewrite(added: string[], removed: string[], around: Surroundings): void {
+function rewrite(added: string[], removed: string[], context: CommandContext): void {
   const [path, present] = [sysPath(PORT_POLICY), readPortPolicy()];
   if (added.every((rule) => present.includes(rule)) && !removed.some((rule) => present.includes(rule))) return;
-  if (!present.every(endsOf)) keepCopy(path, around);
+  if (!present.every(endsOf)) keepCopy(path, context);
   const rules = [...new Set([...present, ...added])].filter((rule) => endsOf(rule) && !removed.includes(rule));
   try {
     if (rules.length === 0) removeStateFile(path);
@@ -68,9 +68,9 @@ function rewrite(added: string[], removed: string[], around: Surroundings): void
   }
 }
 
-function keepCopy(path: string, around: Surroundings): void {
+function keepCopy(path: string, context: CommandContext): void {
   const copy = statePath("edited-ports.txt");
   writeDurably(copy, (readStateFile(copy) ?? "") + readStateFile(path));
   const message = `${PORT_POLICY} had lines that qvm-gpu did not write, and they were taken out. They are kept in ${copy}.`;
-  around.warn(finding("ports-edited", { message }));
+  context.warn(finding("ports-edited", { message }));
 }

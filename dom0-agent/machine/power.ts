@@ -39,14 +39,14 @@ export async function stop(qube: QubeHandle, boot: string, mayKill: boolean): Pr
     await noteKill(qube.name);
     const message = `${qube.name} did not shut down in time, and was killed.`;
     const fix = `If it is only slow, raise its timeout: qvm-prefs ${qube.name} shutdown_timeout 180`;
-    qube.around.warn(finding("shutdown-timeout", { severity: "warning", message, fix }));
+    qube.context.warn(finding("shutdown-timeout", { severity: "warning", message, fix }));
   }
   if (outcome !== "ended-already") await afterOurStop(qube);
   await followUpdateRoot(qube);
 }
 
 export function foreseePower(qube: QubeHandle, isRunning: boolean): void {
-  if (!qube.around.isPlan) return;
+  if (!qube.context.isPlan) return;
   qube.boot = isRunning ? `foreseen ${++qube.bootsBegun}` : null;
   qube.remember({ power: { ourBoot: isRunning ? { id: qube.boot } : null } });
 }

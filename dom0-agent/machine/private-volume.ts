@@ -11,7 +11,7 @@ import type { ManagedQube } from "./handle.ts";
 export async function* growPrivateVolume(qube: ManagedQube, bytes: number): Changes {
   const copied: string[] = CLASSES[qube.class].making.copied;
   const isNew = !qube.entry.qube.cloneFinished && !copied.includes("private");
-  const { size, pool } = await readPrivateVolume(isNew ? undefined : qube.readsLike);
+  const { size, pool } = await readPrivateVolume(isNew ? undefined : qube.nameToReadFrom);
   if (size >= bytes) return;
   const lack = await lackOfPool(qube.name, pool, bytes - size);
   if (lack) throw new Failure([lack]);
@@ -25,6 +25,6 @@ async function grow(qube: ManagedQube, bytes: number): Promise<void> {
     await growVolume(qube, "private", bytes);
   } catch (error) {
     if (!(error instanceof QubesError) || (await readVolume(qube.name, "private")).size < bytes) throw error;
-    qube.around.warn(finding("volume-not-filled", { qube: qube.name }));
+    qube.context.warn(finding("volume-not-filled", { qube: qube.name }));
   }
 }

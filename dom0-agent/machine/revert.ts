@@ -6,7 +6,7 @@ import type { QubeHandle } from "./handle.ts";
 import { isFollowed, lookAtRoot, reviewOldRoot, saveOldRoot } from "./old-root-proof.ts";
 
 /** What a rollback can do about the root now, and the facts that a yes to it rests on. */
-export async function rollbackProspect(qube: QubeHandle) {
+export async function whatRollbackCanDo(qube: QubeHandle) {
   const root = isFollowed(qube.entry.changed.oldRoot) ? await lookAtRoot(qube) : undefined;
   let oldRoot = root ? await reviewOldRoot(qube, root, false) : qube.entry.changed.oldRoot;
   // With room in the list and nothing new in it, the qube has not stopped since we found it. Without room, it may have.

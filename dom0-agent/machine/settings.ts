@@ -25,10 +25,10 @@ type Kind = keyof typeof KINDS;
 
 /** As they are, or in a plan as they will be once its template or source has been changed. */
 export async function prefsOf(qube: QubeHandle): Promise<Prefs> {
-  const present = await readPrefs(qube.readsLike);
+  const present = await readPrefs(qube.nameToReadFrom);
   const follows = ([name]: [string, unknown]) =>
     !qube.entry.qube.cloneFinished || (!CLASSES[qube.class].ownsRoot && present[name]?.isDefault);
-  const ofParent = qube.parent && qube.around.isPlan ? await prefsOf(qube.parent) : {};
+  const ofParent = qube.parent && qube.context.isPlan ? await prefsOf(qube.parent) : {};
   const inherited = Object.entries(ofParent)
     .filter(([name]) => isForeseen(qube.parent, name))
     .filter(follows);
@@ -59,7 +59,7 @@ export async function* changeSetting(
       qube.remember({ changed: { [kind]: { ...qube.entry.changed[kind], [name]: { before, written: [value] } } } });
     },
   };
-  if (qube.around.isPlan && kind === "prefs")
+  if (qube.context.isPlan && kind === "prefs")
     qube.foreseen.prefs[name] = { value: value ?? "default", isDefault: false };
 }
 
@@ -76,7 +76,7 @@ export async function* restoreSetting(
   const present = await KINDS[kind].read(qube.name, name);
   if (present !== before && !written.includes(present)) {
     const message = `${name} of ${qube.name} stays as it is: its value is not one that qvm-gpu has a record of setting.`;
-    qube.around.warn(finding("setting-left", { message }));
+    qube.context.warn(finding("setting-left", { message }));
   } else if (present !== before && !(await mustStay(qube, name, before))) {
     yield { ...restoreWords(kind, name, before), ...words, make: () => KINDS[kind].write(qube, name, before) };
   }
@@ -114,6 +114,6 @@ const REASONS_TO_STAY: Record<string, (qube: string, before: string | null) => P
 
 async function mustStay(qube: QubeHandle, name: string, before: string | null): Promise<boolean> {
   const reason = await REASONS_TO_STAY[name]?.(qube.name, before);
-  if (reason) qube.around.warn(finding("setting-left", { message: `${name} of ${qube.name} stays ${reason}.` }));
+  if (reason) qube.context.warn(finding("setting-left", { message: `${name} of ${qube.name} stays ${reason}.` }));
   return Boolean(reason);
 }

@@ -4,7 +4,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { checkedLog, untrusted } from "../boundary/untrusted.ts";
 import { diagnose } from "../causes/diagnose.ts";
 import type { Finding } from "../causes/finding.ts";
-import { unfolded } from "../causes/rank.ts";
+import { flattened } from "../causes/rank.ts";
 import { DOM0_CODES } from "../causes/table.ts";
 import { inDom0, sysPath } from "../places.ts";
 import { errorCode } from "../system-error.ts";
@@ -63,7 +63,7 @@ export function lastStart(qube: string, isRunning: boolean): StartLogs {
  */
 export function causesInLogs(logs: StartLogs, qube: string, ofConsole = (_code: string) => true): Finding[] {
   const causesIn = ({ lines }: StartLog, mayName: (code: string) => boolean) =>
-    unfolded(diagnose(lines ?? [], qube)).filter(({ code }) => mayName(code));
+    flattened(diagnose(lines ?? [], qube)).filter(({ code }) => mayName(code));
   return [
     ...causesIn(logs.libxl, (code) => DOM0_CODES.includes(code)),
     ...causesIn(logs.stubDomain, (code) => OF_STUB_DOMAIN.includes(code)),

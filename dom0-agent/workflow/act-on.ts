@@ -1,19 +1,19 @@
 import type { Finding } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
 import { type Changes, carryOut } from "../machine/change.ts";
-import type { Surroundings } from "../machine/handle.ts";
+import type { CommandContext } from "../machine/handle.ts";
 
 /** What switch, rollback or remove did to one qube, as --json gives it. */
-export interface Done {
+export interface ActionResult {
   name: string;
   ok: boolean;
   changes: string[];
   findings: Finding[];
 }
 
-export type Action = (qube: string, around: Surroundings) => Changes;
+export type Action = (qube: string, context: CommandContext) => Changes;
 
-export async function actOn(name: string, action: Action, ask: Surroundings["ask"]): Promise<Done> {
+export async function actOn(name: string, action: Action, ask: CommandContext["ask"]): Promise<ActionResult> {
   const changes: string[] = [];
   const warnings: Finding[] = [];
   const errors = await carryOut(action(name, { ask, warn: (finding) => warnings.push(finding) }), async (change) => {

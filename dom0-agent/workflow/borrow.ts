@@ -6,14 +6,14 @@ import { entryIfReadable } from "../journal/journal.ts";
 import { withBorrowedSize } from "../machine/borrowed-size.ts";
 import type { Change, Changes } from "../machine/change.ts";
 import { observeDevices } from "../machine/observe.ts";
-import { oweRestart } from "../machine/pending-boot.ts";
+import { noteRestartNeeded } from "../machine/pending-boot.ts";
 import { prefsOf } from "../machine/settings.ts";
 import { CLASSES } from "../qubes/classes.ts";
-import type { Run } from "./run.ts";
-import type { World } from "./world.ts";
+import type { Inventory } from "./inventory.ts";
+import type { QubeRun } from "./run.ts";
 
 /** Takes the place of a start. */
-export async function* startToBuild(run: Run, start: Change): Changes {
+export async function* startToBuild(run: QubeRun, start: Change): Changes {
   const { qube, reporter, sharing } = run;
   if (!sharing || !hasInstallAhead(run) || qube.entry.work.onDom0Kernel) return yield start;
   const [prefs, { assigned }] = await Promise.all([prefsOf(qube), observeDevices(qube)]);
@@ -26,7 +26,7 @@ export async function* startToBuild(run: Run, start: Change): Changes {
     try {
       await withBorrowedSize(qube, size, start.make);
       // The install asks for this too, unless its source turns out to have had the driver.
-      await oweRestart(qube, "guest");
+      await noteRestartNeeded(qube, "guest");
     } catch (error) {
       reporter.result.borrowed = undefined;
       if (!hasCause(error, "not-enough-memory", "domain-not-created")) throw error;
@@ -43,7 +43,7 @@ export const sizeInWords = ({ vcpus, memory }: Size) => `${vcpus} vCPU${vcpus ==
  * Only then is a restart sure to follow, so that borrowing costs no boot: an install that was cut off may have ended.
  * Once the qube has been ready, or its owner has started it, other qubes and other work may depend on its prefs.
  */
-function hasInstallAhead({ qube: { class: kind, entry }, parent }: Run): boolean {
+function hasInstallAhead({ qube: { class: kind, entry }, parent }: QubeRun): boolean {
   const { qube, work, power, asked } = entry;
   if (qube.origin !== "made" || qube.wasEverFinished || power.leaveRunning || asked.skipDom0) return false;
   if (!CLASSES[kind].ownsRoot || work.installing || work.builtFor !== null) return false;
@@ -51,14 +51,19 @@ function hasInstallAhead({ qube: { class: kind, entry }, parent }: Run): boolean
 }
 
 /** Before any qube is touched. Of those that do not wait for this one, the largest are taken to fill the other slots. */
-export async function sharingFor(run: Run, runs: Run[], slots: number, world: World): Promise<Sharing | undefined> {
+export async function sharingFor(
+  run: QubeRun,
+  runs: QubeRun[],
+  slots: number,
+  inventory: Inventory,
+): Promise<Sharing | undefined> {
   if (!hasInstallAhead(run)) return undefined;
-  const waitsForIt = (other?: Run): boolean => !!other && (other.qube === run.qube || waitsForIt(other.parent));
+  const waitsForIt = (other?: QubeRun): boolean => !!other && (other.qube === run.qube || waitsForIt(other.parent));
   const others = runs.filter((other) => !waitsForIt(other) && !other.guest.isVerifiedAndUntouched);
   const sizes = others.map(async ({ qube, spec }) => {
-    const prefs = await world.prefsAtFirst(qube.readsLike);
+    const prefs = await inventory.prefsAtFirst(qube.nameToReadFrom);
     return { name: qube.name, vcpus: spec.vcpus ?? Number(prefs.vcpus?.value), memory: wantedMemory(spec, prefs) };
   });
   const neighbours = (await Promise.all(sizes)).sort((a, b) => b.memory - a.memory).slice(0, slots - 1);
-  return { host: world.host, neighbours, builders: Math.min(slots, 1 + others.filter(hasInstallAhead).length) };
+  return { host: inventory.host, neighbours, builders: Math.min(slots, 1 + others.filter(hasInstallAhead).length) };
 }

@@ -3,7 +3,7 @@ import { digest } from "../journal/digest.ts";
 import type { Changes } from "../machine/change.ts";
 import type { QubeHandle } from "../machine/handle.ts";
 import type { GuestLink } from "./guest-link.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 
 interface Options {
   needsReboot?: boolean;
@@ -16,14 +16,14 @@ interface Options {
 }
 
 /** A rollback has these two without a run. */
-export interface Inside {
+export interface QubeAndGuest {
   qube: QubeHandle;
   guest: GuestLink;
 }
 
 /** Yields the change that brings a goal about in the guest, unless it holds. */
 export async function* goal<Name extends GoalName>(
-  run: Inside,
+  run: QubeAndGuest,
   name: Name,
   args: GoalArgs<Name>,
   what: string,
@@ -42,7 +42,7 @@ export async function* goal<Name extends GoalName>(
 
 /** A plan that cannot look inside expects what held when we last looked. */
 export async function holds<Name extends GoalName>(
-  { qube, guest }: Inside,
+  { qube, guest }: QubeAndGuest,
   name: Name,
   args: GoalArgs<Name>,
   atFirst = false,
@@ -56,7 +56,7 @@ export async function holds<Name extends GoalName>(
 
 export const goalKey = <Name extends GoalName>(name: Name, args: GoalArgs<Name>) => digest([name, args]);
 
-export const wantsUpgrade = ({ spec, qube }: Run) => spec.upgrade ?? qube.entry.qube.origin === "made";
+export const wantsUpgrade = ({ spec, qube }: QubeRun) => spec.upgrade ?? qube.entry.qube.origin === "made";
 
 /** The UUID, so that a qube is upgraded once, and a clone of it once more. */
-export const upgradeToken = ({ qube }: Run) => ({ token: qube.uuid ?? "new" });
+export const upgradeToken = ({ qube }: QubeRun) => ({ token: qube.uuid ?? "new" });

@@ -46,7 +46,7 @@ export class GuestLink {
 
   /** False only in a plan that cannot look inside. */
   get canAsk(): boolean {
-    return !this.#qube.around.isPlan || (this.isCurrent && this.#session !== undefined);
+    return !this.#qube.context.isPlan || (this.isCurrent && this.#session !== undefined);
   }
 
   /** Throws if the boot that it was opened in has ended. */
@@ -67,7 +67,7 @@ export class GuestLink {
   /** Returns once our agent answers, and no earlier job is at work. */
   async *connect(): Changes {
     const qube = this.#qube;
-    const { isPlan } = qube.around;
+    const { isPlan } = qube.context;
     const isBlind = isPlan && qube.bootsBegun > 0;
     this.hangUp();
     this.#boot = qube.boot;
@@ -84,7 +84,7 @@ export class GuestLink {
   /** For a change that writes inside the qube. */
   async *writing(change: Change): Changes {
     yield { ...change, make: () => beforeGuestWrite(this.#qube).then(change.make) };
-    if (this.#qube.around.isPlan) await beforeGuestWrite(this.#qube);
+    if (this.#qube.context.isPlan) await beforeGuestWrite(this.#qube);
   }
 
   /** A job in the guest goes on, and the next run joins it. */

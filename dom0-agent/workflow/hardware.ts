@@ -4,7 +4,7 @@ import type { Spec } from "../config/spec.ts";
 import type { DeviceNeed } from "../machine/devices.ts";
 import type { foreseeDevices } from "../machine/observe.ts";
 import { findDevice, isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 
 export interface Hardware {
   /** All that the qube holds when it runs: what the config lists, and what the owner assigned to it. */
@@ -45,7 +45,7 @@ export function resolveHardware(
 export const needsGuestForIds = ({ gpus }: Hardware) => gpus.some(({ id }) => !id);
 
 /** The config's devices given, or none of them. With --skip-dom0, only what we had set aside is given back. */
-export function listedDevices({ qube }: Pick<Run, "qube">, given: boolean): DeviceNeed {
+export function listedDevices({ qube }: Pick<QubeRun, "qube">, given: boolean): DeviceNeed {
   const { spec, skipDom0 } = qube.entry.asked;
   return { are: "as-listed", listed: skipDom0 ? undefined : spec.devices, given, isLent: !spec.keepDevices };
 }

@@ -1,10 +1,10 @@
 import { Failure, failure } from "../causes/finding.ts";
 import { WAITS_FOR_DOM0 } from "../causes/table.ts";
 import { CLASSES } from "../qubes/classes.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 
 /** Why the qube cannot go on after its template or source. One that waits for dom0's restart passes that on. */
-export function parentObstacle({ qube, parent }: Run): Failure | undefined {
+export function parentObstacle({ qube, parent }: QubeRun): Failure | undefined {
   if (!parent || parent.reporter.result.ok) return undefined;
   const wait = waitOf(parent);
   if (wait)
@@ -13,11 +13,11 @@ export function parentObstacle({ qube, parent }: Run): Failure | undefined {
 }
 
 /** An app qube takes nothing from its template until it starts. */
-export const canBeMadeMeanwhile = ({ qube, parent }: Run) =>
+export const canBeMadeMeanwhile = ({ qube, parent }: QubeRun) =>
   parent !== undefined &&
   waitOf(parent) !== undefined &&
   !CLASSES[qube.class].ownsRoot &&
   !qube.entry.qube.cloneFinished;
 
-const waitOf = ({ reporter }: Run) =>
+const waitOf = ({ reporter }: QubeRun) =>
   reporter.result.findings.slice(0, 1).find(({ code }) => WAITS_FOR_DOM0.includes(code));

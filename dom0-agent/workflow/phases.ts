@@ -19,23 +19,23 @@ import { start } from "./phases/start.ts";
 import { keepUpdate, update } from "./phases/update.ts";
 import { verifyOrRemedy } from "./phases/verify-or-remedy.ts";
 import { volume } from "./phases/volume.ts";
-import { remediesIn } from "./remedies/memory.ts";
-import type { Phase, Run } from "./run.ts";
+import { remediesIn } from "./remedies/records.ts";
+import type { Phase, QubeRun } from "./run.ts";
 import { isUpdating } from "./update.ts";
 
 /** A verified qube that has not run since is left halted. */
-const isLookedInto = (run: Run) => !run.guest.isVerifiedAndUntouched;
+const isLookedInto = (run: QubeRun) => !run.guest.isVerifiedAndUntouched;
 /** An app qube's root is its template's. */
-const ownsRoot = (run: Run) => isLookedInto(run) && CLASSES[run.qube.class].ownsRoot;
-const changesDom0 = (run: Run) => !run.qube.entry.asked.skipDom0;
-const isMoved = (run: Run) => run.leaves !== undefined;
+const ownsRoot = (run: QubeRun) => isLookedInto(run) && CLASSES[run.qube.class].ownsRoot;
+const changesDom0 = (run: QubeRun) => !run.qube.entry.asked.skipDom0;
+const isMoved = (run: QubeRun) => run.oldTemplate !== undefined;
 const always = () => true;
 
 const agent: Phase = { name: "agent", changes: ({ guest }) => guest.connect() };
 const ownSize: Phase = { name: "prefs", isRare: true, changes: ({ qube }) => giveBackBorrowed(qube) };
 
 /** All that follows preflight, in order, and the qubes that each phase is for. */
-export const PHASES: [Phase, (run: Run) => boolean][] = [
+export const PHASES: [Phase, (run: QubeRun) => boolean][] = [
   [create, always], //                The qube exists, and its root as we found it is kept.
   [ownSize, always], //               It has nothing left that it borrowed before a crash.
   [portsClosed, changesDom0], //      No qube reaches a port of it that the config does not list.

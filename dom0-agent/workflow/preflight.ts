@@ -10,24 +10,24 @@ import { misleadingAddresses } from "../host/card-changes.ts";
 import { checkHost } from "../host/checks.ts";
 import { absentDevices, unsuitableDevices } from "../host/devices.ts";
 import { withVersions } from "../host/facts.ts";
-import { waitForDom0 } from "../machine/dom0-card.ts";
+import { reasonToWaitForDom0 } from "../machine/dom0-card.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { readFeature } from "../qubes/features.ts";
 import { listLabels, type Prefs } from "../qubes/prefs.ts";
 import { poolFreeBytes, readVolume } from "../qubes/volumes.ts";
 import { conflictingSettings } from "./app-settings.ts";
+import type { Inventory } from "./inventory.ts";
 import { chooseFor } from "./phases/repos.ts";
 import { gib, neededBytes } from "./room.ts";
-import type { Run, Settings } from "./run.ts";
+import type { CommandSettings, QubeRun } from "./run.ts";
 import { askedDigest, isRootAsVerified, isVerifiedAndUntouched } from "./untouched.ts";
-import type { World } from "./world.ts";
 
-export async function preflight(run: Run, world: World, { verify }: Settings): Promise<void> {
+export async function preflight(run: QubeRun, inventory: Inventory, { verify }: CommandSettings): Promise<void> {
   const { qube, guest, spec, hardware } = run;
   const { ownsRoot, lendsRoot } = CLASSES[qube.class];
   const { asked, verified, work } = qube.entry;
-  const prefs = await world.prefsAtFirst(qube.readsLike);
-  checkSource(run, world);
+  const prefs = await inventory.prefsAtFirst(qube.nameToReadFrom);
+  checkSource(run, inventory);
   await checkOwnKernel(run, prefs);
   const demand = {
     qube: qube.name,
@@ -38,11 +38,11 @@ export async function preflight(run: Run, world: World, { verify }: Settings): P
   // An old Xen is only a warning, and not worth a run of rpm for a qube that is known to work on it.
   const hasPassedAsAsked = !verify && work.status === "done" && verified?.asked === askedDigest(run);
   const findings = [
-    ...checkDevices(run, world),
-    ...checkHost(hasPassedAsAsked ? world.host : await withVersions(world.host), demand),
+    ...checkDevices(run, inventory),
+    ...checkHost(hasPassedAsAsked ? inventory.host : await withVersions(inventory.host), demand),
     ...(await checkLabel(run)),
     ...conflictingSettings(asked.spec, asked.appSpecs),
-    ...checkSteps(run, world),
+    ...checkSteps(run, inventory),
   ];
   const critical = findings.filter(({ severity }) => severity === "critical");
   if (critical.length > 0) throw new Failure(critical);
@@ -54,13 +54,13 @@ export async function preflight(run: Run, world: World, { verify }: Settings): P
   if (lendsRoot && asked.spec.fullDesktop && !verified)
     findings.push(finding("desktop-in-template", { qube: qube.name }));
   // The wait says that itself.
-  const waits = waitForDom0(qube, hardware.addresses) !== null && !guest.isVerifiedAndUntouched;
+  const waits = reasonToWaitForDom0(qube, hardware.addresses) !== null && !guest.isVerifiedAndUntouched;
   run.reporter.result.findings.push(...findings.filter(({ code }) => !(waits && code === "gpu-not-hidden")));
 }
 
 const unsuitable = (message: string, fix: string) => failure("source-unsuitable", { message, fix });
 
-function checkSource({ qube, spec, parent, leaves }: Run, { qubes, templates }: World): void {
+function checkSource({ qube, spec, parent, oldTemplate }: QubeRun, { qubes, templates }: Inventory): void {
   const { name, entry } = qube;
   const { ownsRoot, making } = CLASSES[qube.class];
   const was = templates.get(name) ?? entry.qube.source;
@@ -71,12 +71,12 @@ function checkSource({ qube, spec, parent, leaves }: Run, { qubes, templates }: 
       `Set "source: ${was}", or ${orElse}`,
     );
   }
-  if (entry.qube.cloneFinished && !leaves) return;
-  if (entry.asked.skipDom0 && leaves)
-    throw unsuitable(`${name} is to be moved from ${leaves} to ${spec.source}.`, "Leave out --skip-dom0.");
+  if (entry.qube.cloneFinished && !oldTemplate) return;
+  if (entry.asked.skipDom0 && oldTemplate)
+    throw unsuitable(`${name} is to be moved from ${oldTemplate} to ${spec.source}.`, "Leave out --skip-dom0.");
   if (entry.asked.skipDom0)
     throw failure("source-missing", { message: `${name} does not exist yet.`, fix: "Leave out --skip-dom0." });
-  const sourceClass = parent?.qube.class ?? qubes.get(qube.readsLike)?.class;
+  const sourceClass = parent?.qube.class ?? qubes.get(qube.nameToReadFrom)?.class;
   if (making.from.some((kind) => kind === sourceClass)) return;
   const { inWords } = CLASSES[making.from[0] ?? "template"];
   throw unsuitable(
@@ -86,11 +86,11 @@ function checkSource({ qube, spec, parent, leaves }: Run, { qubes, templates }: 
 }
 
 /** A minimal template has none. This hint saves a failed boot: a qube that turns out to lack one is mended all the same. */
-async function checkOwnKernel({ qube, spec, parent }: Run, prefs: Prefs): Promise<void> {
-  const { name, entry, readsLike } = qube;
+async function checkOwnKernel({ qube, spec, parent }: QubeRun, prefs: Prefs): Promise<void> {
+  const { name, entry, nameToReadFrom } = qube;
   const { ownsRoot, lendsRoot } = CLASSES[qube.class];
   if (!ownsRoot || parent || entry.verified || entry.work.onDom0Kernel || prefs.kernel?.value === "") return;
-  if (!/-minimal\b/.test((await readFeature(readsLike, "template-name")) ?? readsLike)) return;
+  if (!/-minimal\b/.test((await readFeature(nameToReadFrom, "template-name")) ?? nameToReadFrom)) return;
   if (!lendsRoot && !entry.qube.cloneFinished) {
     const fix = `Add a template with "source: ${spec.source}" to the config, and name that as the source of ${name}.`;
     throw unsuitable(`A standalone made from ${spec.source} would have neither a network nor the update proxy.`, fix);
@@ -98,7 +98,7 @@ async function checkOwnKernel({ qube, spec, parent }: Run, prefs: Prefs): Promis
   qube.remember({ work: { onDom0Kernel: "prepare" } });
 }
 
-function checkDevices({ qube, spec, hardware }: Run, { devices }: World): Finding[] {
+function checkDevices({ qube, spec, hardware }: QubeRun, { devices }: Inventory): Finding[] {
   const { assignedAtFirst, obstacle } = hardware;
   const misleading = misleadingAddresses(qube.entry, spec, devices);
   const unfit = [...absentDevices(spec, devices), ...unsuitableDevices(spec, devices, assignedAtFirst)];
@@ -111,7 +111,7 @@ function checkDevices({ qube, spec, hardware }: Run, { devices }: World): Findin
   ];
 }
 
-async function checkLabel({ qube, spec }: Run): Promise<Finding[]> {
+async function checkLabel({ qube, spec }: QubeRun): Promise<Finding[]> {
   const { label } = qube.entry.asked.spec;
   if (!label || spec.label) return [];
   const labels = await listLabels();
@@ -121,7 +121,7 @@ async function checkLabel({ qube, spec }: Run): Promise<Finding[]> {
   ];
 }
 
-function checkSteps({ qube, spec }: Run, { templates }: World): Finding[] {
+function checkSteps({ qube, spec }: QubeRun, { templates }: Inventory): Finding[] {
   const appQubes = qube.entry.asked.appSpecs.filter(({ name }) => templates.get(name) === qube.name);
   const place = { class: qube.class, appQubes, template: templates.get(qube.name) };
   return stepProblems(spec, place).map(({ isRefusal, ...words }) =>
@@ -129,11 +129,11 @@ function checkSteps({ qube, spec }: Run, { templates }: World): Finding[] {
   );
 }
 
-async function chooseByFeatures(run: Run): Promise<void> {
-  const { name, readsLike, entry } = run.qube;
+async function chooseByFeatures(run: QubeRun): Promise<void> {
+  const { name, nameToReadFrom, entry } = run.qube;
   const [distribution, release] = await Promise.all(
     ["os-distribution", "os-version"].map(
-      async (feature) => word.safeParse(await readFeature(readsLike, feature)).data,
+      async (feature) => word.safeParse(await readFeature(nameToReadFrom, feature)).data,
     ),
   );
   if (!distribution) return;
@@ -145,8 +145,8 @@ async function chooseByFeatures(run: Run): Promise<void> {
 }
 
 /** A thin pool that fills up stops every qube on it. */
-async function checkPool(run: Run): Promise<void> {
-  const { pool } = await readVolume(run.qube.readsLike, "root");
+async function checkPool(run: QubeRun): Promise<void> {
+  const { pool } = await readVolume(run.qube.nameToReadFrom, "root");
   const [free, needed] = [await poolFreeBytes(pool), neededBytes(run)];
   if (free >= needed) return;
   const message = `The pool ${pool} has ${gib(free)} free, and ${run.qube.name} needs ${gib(needed)}.`;

@@ -6,53 +6,61 @@ import { unlessHidden } from "../config/targets.ts";
 import type { ManagedQube } from "../machine/handle.ts";
 import { foreseeDevices, noteWhoseBoot } from "../machine/observe.ts";
 import { openToApply } from "../machine/open.ts";
-import type { Turns } from "../machine/turns.ts";
+import type { ResourceQueue } from "../machine/resource-queue.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { assignments } from "../qubes/pci.ts";
 import { listLabels } from "../qubes/prefs.ts";
 import { withAppSettings } from "./app-settings.ts";
 import { GuestLink } from "./guest-link.ts";
 import { listedDevices, resolveHardware } from "./hardware.ts";
+import { type Inventory, specsBasedOn } from "./inventory.ts";
 import { withModesetDefault } from "./modeset.ts";
 import type { Reporter } from "./reporter.ts";
-import type { Run, Settings } from "./run.ts";
-import { specsBasedOn, type World } from "./world.ts";
+import type { CommandSettings, QubeRun } from "./run.ts";
 
 interface Given {
-  parent: Run | undefined;
+  parent: QubeRun | undefined;
   reporter: Reporter;
-  turns: Turns;
-  settings: Settings;
+  queue: ResourceQueue;
+  settings: CommandSettings;
 }
 
-export async function prepare(name: string, world: World, { parent, reporter, turns, settings }: Given): Promise<Run> {
-  const appSpecs = specsBasedOn(name, world);
-  const configured = { spec: world.specs.get(name) ?? plainSpec(name), appSpecs, skipDom0: settings.skipDom0 ?? false };
+export async function prepare(
+  name: string,
+  inventory: Inventory,
+  { parent, reporter, queue, settings }: Given,
+): Promise<QubeRun> {
+  const appSpecs = specsBasedOn(name, inventory);
+  const configured = {
+    spec: inventory.specs.get(name) ?? plainSpec(name),
+    appSpecs,
+    skipDom0: settings.skipDom0 ?? false,
+  };
   const qube = await openToApply(
     name,
     {
       asked: settings.resuming ? undefined : configured,
-      exists: world.qubes.has(name),
+      exists: inventory.qubes.has(name),
       parent: parent?.qube,
-      takesOver: world.toTakeOver.includes(name),
+      takesOver: inventory.toTakeOver.includes(name),
     },
     {
       ask: settings.consent,
       warn: (finding) => reporter.warn(finding),
       isUnattended: settings.unattended,
       isPlan: settings.mode === "plan",
-      applying: { turns, stop: settings.stop, onWait: (what) => reporter.tell({ type: "waiting", what }) },
+      applying: { queue, stop: settings.stop, onWait: (what) => reporter.tell({ type: "waiting", what }) },
     },
   );
   noteWhoseBoot(qube);
-  const leaves = world.leaving.get(name);
-  const base = (leaves && !parent && world.templates.get(name)) || qube.readsLike;
-  if (!world.qubes.has(base)) throw noSource(qube, base, world);
+  const oldTemplate = inventory.oldTemplates.get(name);
+  const base = (oldTemplate && !parent && inventory.templates.get(name)) || qube.nameToReadFrom;
+  if (!inventory.qubes.has(base)) throw noSource(qube, base, inventory);
 
   const { spec, appSpecs: apps } = qube.entry.asked;
-  const ofApps = await Promise.all(apps.map((app) => addressesOf(app, world)));
+  const ofApps = await Promise.all(apps.map((app) => addressesOf(app, inventory)));
   const foreseen = await foreseeDevices(qube, listedDevices({ qube }, true));
-  const hardware = resolveHardware(spec, foreseen, ofApps.flat(), world.devices);
+  const hardware = resolveHardware(spec, foreseen, ofApps.flat(), inventory.devices);
   return {
     qube,
     guest: new GuestLink(qube, {
@@ -67,12 +75,12 @@ export async function prepare(name: string, world: World, { parent, reporter, tu
     hardware,
     gpusToVerify: hardware.gpus.length,
     parent,
-    leaves,
-    isAwaited: false,
+    oldTemplate,
+    isNeededByAnother: false,
   };
 }
 
-function noSource({ name, class: kind }: ManagedQube, source: string, { qubes }: World) {
+function noSource({ name, class: kind }: ManagedQube, source: string, { qubes }: Inventory) {
   const [usual] = CLASSES[kind].making.from;
   const meant = nearest(
     source,
@@ -86,7 +94,7 @@ function noSource({ name, class: kind }: ManagedQube, source: string, { qubes }:
   });
 }
 
-async function addressesOf({ name, devices }: Spec, { qubes }: World): Promise<string[]> {
+async function addressesOf({ name, devices }: Spec, { qubes }: Inventory): Promise<string[]> {
   return (devices ?? (qubes.has(name) ? await assignments(name) : [])).map(({ address }) => address);
 }
 

@@ -6,20 +6,20 @@ import { WAITS_FOR_DOM0 } from "../causes/table.ts";
 import { problemOf } from "../journal/entry.ts";
 import { markUnhealthy } from "../journal/journal.ts";
 import { type Change, type Changes, carryOut } from "../machine/change.ts";
-import { endOfWork } from "../machine/consent.ts";
+import { patchAfterFailure } from "../machine/consent.ts";
 import { busyAddresses } from "../machine/holders.ts";
-import { oweRestart, requireSameQube } from "../machine/pending-boot.ts";
+import { noteRestartNeeded, requireSameQube } from "../machine/pending-boot.ts";
 import { leaveAfterFailure } from "./phases/finish.ts";
 import { PHASES } from "./phases.ts";
 import { isToBeReverted, revertUpdate } from "./revert-update.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 import { templateOf } from "./untouched.ts";
 import { hasUpdaterFailed, isUpdateAt, isUpdating } from "./update.ts";
 
 /** After these the qube cannot be stopped either. */
 const BEYOND_TIDYING = ["shutdown-timeout", "qubesd-down", "qube-gone"];
 
-export async function provision(prepared: Run, stop: AbortSignal): Promise<void> {
+export async function provision(prepared: QubeRun, stop: AbortSignal): Promise<void> {
   const { guest } = prepared;
   const onStop = () => guest.hangUp(failure("interrupted"));
   stop.addEventListener("abort", onStop);
@@ -36,7 +36,7 @@ export async function provision(prepared: Run, stop: AbortSignal): Promise<void>
   }
 }
 
-async function runPhases(prepared: Run, stop: AbortSignal): Promise<void> {
+async function runPhases(prepared: QubeRun, stop: AbortSignal): Promise<void> {
   if (isUpdateAt(prepared, "reverting", "reverted")) return runPhase(prepared, "revert", revertUpdate(prepared), stop);
   const run = { ...prepared, gpusToVerify: await gpusToVerify(prepared) };
   const { result } = run.reporter;
@@ -49,7 +49,7 @@ async function runPhases(prepared: Run, stop: AbortSignal): Promise<void> {
 }
 
 /** Records a failure, and unless the user asked us to stop, frees what the qube holds. */
-export async function giveUp(run: Run, error: unknown, stop: AbortSignal): Promise<void> {
+export async function giveUp(run: QubeRun, error: unknown, stop: AbortSignal): Promise<void> {
   const { qube, reporter } = run;
   const template = templateOf(run)?.qube.name;
   const findings = findingsOf(stop.aborted ? failure("interrupted") : error).map((one) =>
@@ -58,7 +58,7 @@ export async function giveUp(run: Run, error: unknown, stop: AbortSignal): Promi
   reporter.result.findings.unshift(...findings);
   const [cause] = findings;
   // A verified qube that we have not touched is still verified.
-  if (qube.around.isPlan || !cause || qube.entry.work.status === "done") return;
+  if (qube.context.isPlan || !cause || qube.entry.work.status === "done") return;
   const [problem, { phase }] = [problemOf(findings), reporter];
   try {
     // After any signal but Ctrl-C the work stays open, as after a crash, and the daemon takes it up.
@@ -76,32 +76,37 @@ export async function giveUp(run: Run, error: unknown, stop: AbortSignal): Promi
     const status = ["pci-in-use", ...WAITS_FOR_DOM0].includes(cause.code) ? "waiting" : "failed";
     // The daemon's tries are limited for fear of a crash, and this one has not come near the card.
     if (WAITS_FOR_DOM0.includes(cause.code)) qube.remember({ work: { unattendedTries: 0 } });
-    qube.record({ work: { status, phase, problem }, ...endOfWork(qube) });
+    qube.record({ work: { status, phase, problem }, ...patchAfterFailure(qube) });
   } catch {
     // The journal still says "working", which resume takes up just the same.
   }
 }
 
-export async function runPhase(run: Run, name: string, changes: Changes<unknown>, stop: AbortSignal): Promise<void> {
+export async function runPhase(
+  run: QubeRun,
+  name: string,
+  changes: Changes<unknown>,
+  stop: AbortSignal,
+): Promise<void> {
   stopIfAsked(stop);
   run.reporter.tell({ type: "phase", name });
   await carryOut(changes, (change) => make(run, change, stop));
 }
 
-async function make({ qube, guest, reporter }: Run, change: Change, stop: AbortSignal): Promise<void> {
+async function make({ qube, guest, reporter }: QubeRun, change: Change, stop: AbortSignal): Promise<void> {
   stopIfAsked(stop);
   if (change.restart) {
-    await oweRestart(qube, change.restart);
+    await noteRestartNeeded(qube, change.restart);
     guest.isVerifiedAndUntouched = false;
   }
   qube.record({ work: { status: "working", phase: reporter.phase } });
   if (change.isUnlisted) guest.hangUp();
   else reporter.note(change);
-  if (!qube.around.isPlan) await change.make();
+  if (!qube.context.isPlan) await change.make();
 }
 
 /** A qube that only borrows the GPU, and has passed with it before, does not take it from the owner. */
-async function gpusToVerify(run: Run): Promise<number> {
+async function gpusToVerify(run: QubeRun): Promise<number> {
   const { qube, guest, spec, hardware } = run;
   if (guest.isVerifiedAndUntouched) return hardware.gpus.length;
   // The owner may have started or replaced it while it waited for its turn.

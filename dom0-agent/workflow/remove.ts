@@ -1,18 +1,18 @@
 import { failure } from "../causes/finding.ts";
 import { forgetQube, readEntry } from "../journal/journal.ts";
 import type { Changes } from "../machine/change.ts";
-import type { Surroundings } from "../machine/handle.ts";
+import type { CommandContext } from "../machine/handle.ts";
 import { deleteQube } from "../machine/lifetime.ts";
 import { openJournalled } from "../machine/open.ts";
 import { closePorts } from "../machine/ports.ts";
 import { basedOn } from "../qubes/list.ts";
 
-export async function* remove(name: string, around: Surroundings): Changes {
+export async function* remove(name: string, context: CommandContext): Changes {
   const byHand = `If you want it gone: qvm-remove ${name}`;
   if (!readEntry(name)) throw failure("not-ours", { qube: name, fix: byHand });
-  const { stored, qube, exists } = await openJournalled(name, around);
+  const { stored, qube, exists } = await openJournalled(name, context);
   // Another qube may have its name by now, and must not have its ports.
-  if (!qube) yield* closePorts(stored.asked.spec, around, { isDeleted: !exists });
+  if (!qube) yield* closePorts(stored.asked.spec, context, { isDeleted: !exists });
   if (!qube && !exists)
     return yield { what: "forget it: the qube was already gone", make: async () => forgetQube(name) };
   if (!qube) {

@@ -9,19 +9,19 @@ import { readableEntries, readEntry, writeEntry } from "../journal/journal.ts";
 import { withLock } from "../journal/lock.ts";
 import { listQubes } from "../qubes/list.ts";
 import { actOn } from "./act-on.ts";
+import { readInventory } from "./inventory.ts";
 import { reconcile } from "./reconcile.ts";
 import { newResult, type Result } from "./result.ts";
 import { rollback } from "./rollback.ts";
-import type { Settings } from "./run.ts";
+import type { CommandSettings } from "./run.ts";
 import { uninstall } from "./uninstall.ts";
-import { readWorld } from "./world.ts";
 
 /** A GPU can crash the host as its qube starts. Past this many tries, a dom0 boot leaves the work alone. */
 const UNATTENDED_TRIES = 2;
 /** What a run sees when dom0 shuts down under it, and what waits for its restart. */
 const CUT_OFF = ["guest-died", "qubesd-down", ...WAITS_FOR_DOM0];
 
-export async function resume(names: string[], settings: Settings): Promise<Result[]> {
+export async function resume(names: string[], settings: CommandSettings): Promise<Result[]> {
   const results: Result[] = [];
   const specs: Spec[] = [];
   const existing = (await listQubes()).map(({ name }) => name);
@@ -38,7 +38,7 @@ export async function resume(names: string[], settings: Settings): Promise<Resul
   }
   if (specs.length === 0) return results;
   const open = specs.map(({ name }) => name);
-  return [...results, ...(await reconcile(open, await readWorld(specs), { ...settings, resuming: true }))];
+  return [...results, ...(await reconcile(open, await readInventory(specs), { ...settings, resuming: true }))];
 }
 
 /** For the daemon, after a dom0 boot. Each try is counted on disk before it is made. */
@@ -71,7 +71,7 @@ function wasCutOff({ work: { status, problem } }: Entry): boolean {
   return problem ? CUT_OFF.includes(problem.code) : status === "working" || status === "rolling-back";
 }
 
-async function finishUndoing(entry: Entry, { consent }: Settings): Promise<Result> {
+async function finishUndoing(entry: Entry, { consent }: CommandSettings): Promise<Result> {
   const [name, way] = [nameOf(entry), entry.work.undoneBy ?? "rollback"] as const;
   const { ok, changes, findings } = await actOn(name, { rollback, uninstall }[way], consent);
   return { ...newResult(name), ok, changed: changes.length > 0, phases: [{ name: way, changes }], findings };

@@ -11,7 +11,7 @@ import { requireSameQube } from "../machine/pending-boot.ts";
 import { afterUpdate, agreeToRevert, recordUpdate, revertToBeforeUpdate } from "../machine/update-root.ts";
 import { returnDevices } from "./phases/finish.ts";
 import { prefChanges } from "./phases/prefs.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 import { isUpdateAt } from "./update.ts";
 
 /** These say nothing of the new root. The update stays open, and `resume` goes on with it. */
@@ -31,13 +31,13 @@ const NOT_ITS_DOING: CauseCode[] = [
   "state-unwritable",
 ];
 
-export function isToBeReverted(run: Run, error: unknown): boolean {
+export function isToBeReverted(run: QubeRun, error: unknown): boolean {
   const isItsDoing = ({ code, severity }: Finding) => severity === "critical" && !NOT_ITS_DOING.includes(code);
   return isUpdateAt(run, "updating", "updated") && findingsOf(error).some(isItsDoing);
 }
 
 /** Without `error`, it goes on with a revert that was cut off. */
-export async function* revertUpdate(run: Run, error?: unknown): Changes {
+export async function* revertUpdate(run: QubeRun, error?: unknown): Changes {
   const { qube, guest, reporter } = run;
   const found = error
     ? findingsOf(error).filter(({ code }) => code !== "needs-consent")
@@ -70,7 +70,7 @@ export async function* revertUpdate(run: Run, error?: unknown): Changes {
   });
 }
 
-async function* revertRoot({ qube }: Run): Changes {
+async function* revertRoot({ qube }: QubeRun): Changes {
   // The owner is asked before their boot is ended for it.
   await requireSameQube(qube);
   await agreeToRevert(qube);

@@ -4,21 +4,21 @@ import { finding } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { WAITS_FOR_DOM0 } from "../causes/table.ts";
 import type { Changes } from "../machine/change.ts";
-import { agree, noteYes, type Question, stopQuestion } from "../machine/consent.ts";
+import { agree, noteConsent, type Question, stopQuestion } from "../machine/consent.ts";
 import { ensure } from "../machine/ensure.ts";
-import type { QubeHandle, Surroundings } from "../machine/handle.ts";
+import type { CommandContext, QubeHandle } from "../machine/handle.ts";
 import { isInOwnersBoot } from "../machine/observe.ts";
 import { oldRootLost } from "../machine/old-root-proof.ts";
-import { revertToOldRoot, rollbackProspect } from "../machine/revert.ts";
+import { revertToOldRoot, whatRollbackCanDo } from "../machine/revert.ts";
 import { basedOn } from "../qubes/list.ts";
 import { GuestLink } from "./guest-link.ts";
 import { restorePrivateFiles } from "./steps.ts";
-import { begin, DEVICES_BACK, undoing, wordsOnSettings } from "./undoing.ts";
+import { beginUndo, DEVICES_BACK, undoQube, wordsOnSettings } from "./undoing.ts";
 
-export function rollback(name: string, around: Surroundings): Changes {
-  return undoing(
+export function rollback(name: string, context: CommandContext): Changes {
+  return undoQube(
     name,
-    { ...around, isRollback: true },
+    { ...context, isRollback: true },
     { name: "rollback", isNeeded: ({ work }) => work.status !== "rolled-back", undo, leavesDriver },
   );
 }
@@ -26,7 +26,7 @@ export function rollback(name: string, around: Surroundings): Changes {
 async function* undo(qube: QubeHandle): Changes {
   const apps = await basedOn(qube.name);
   await agreeToRollback(qube, apps);
-  yield* begin(qube, "rollback", apps);
+  yield* beginUndo(qube, "rollback", apps);
   // A boot for the private files does not need the GPU that we gave.
   if (qube.boot === null) yield* ensure(qube, DEVICES_BACK);
   if (qube.entry.changed.privateFiles.length > 0) yield* privateFiles(qube);
@@ -40,7 +40,7 @@ async function* undo(qube: QubeHandle): Changes {
 /** A yes that is in the journal does not cover a boot that the owner is in now, nor a root that has changed since. */
 async function agreeToRollback(qube: QubeHandle, apps: string[]): Promise<void> {
   const { name, boot, entry } = qube;
-  const { canRevert, isLost, about } = await rollbackProspect(qube);
+  const { canRevert, isLost, about } = await whatRollbackCanDo(qube);
   const isRunning = "It is running and will be shut down, so save your work in it.";
   const sentences = [
     `${name} will get back its prefs, features and devices.`,
@@ -66,7 +66,7 @@ async function agreeToRollback(qube: QubeHandle, apps: string[]): Promise<void> 
 async function* halt(qube: QubeHandle): Changes {
   if (qube.boot === null) return;
   yield* ensure(qube, { power: "halted" });
-  noteYes(qube, { topic: "rollback", about: (await rollbackProspect(qube)).about });
+  noteConsent(qube, { topic: "rollback", about: (await whatRollbackCanDo(qube)).about });
   qube.record();
 }
 
@@ -94,7 +94,7 @@ async function* privateFiles(qube: QubeHandle): Changes {
     const paths = qube.entry.changed.privateFiles.join(", ");
     const message = `${paths} in ${qube.name} could not be put back. ${findingsOf(error)[0]?.message}`;
     const fix = "What was there before is in /rw/qvm-gpu/ledger.json of that qube, in base64.";
-    qube.around.warn(finding("not-recoverable", { message, fix }));
+    qube.context.warn(finding("not-recoverable", { message, fix }));
   } finally {
     guest.hangUp();
   }
@@ -104,8 +104,8 @@ async function* privateFiles(qube: QubeHandle): Changes {
 function leavesDriver(qube: QubeHandle): boolean {
   const { changed, guest } = qube.entry;
   if (changed.oldRoot?.state === "lost")
-    qube.around.warn(oldRootLost(qube, "the root volume was left alone and the driver stays in it"));
-  else if (guest.isLeftOver) qube.around.warn(finding("driver-stays", { qube: qube.name }));
+    qube.context.warn(oldRootLost(qube, "the root volume was left alone and the driver stays in it"));
+  else if (guest.isLeftOver) qube.context.warn(finding("driver-stays", { qube: qube.name }));
   else return false;
   return true;
 }

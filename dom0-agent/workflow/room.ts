@@ -6,7 +6,7 @@ import { growItsRoot } from "../machine/lifetime.ts";
 import { GIB, poolFreeBytes, readVolume } from "../qubes/volumes.ts";
 import { holds, upgradeToken, wantsUpgrade } from "./goal.ts";
 import { restart } from "./restart.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 
 /** For a first upgrade, and a new kernel beside the old. */
 const UPGRADE_BYTES = 1.5 * GIB;
@@ -14,15 +14,15 @@ const UPGRADE_BYTES = 1.5 * GIB;
 export const gib = (bytes: number) => `${(bytes / GIB).toFixed(1)} GiB`;
 
 /** In a qube that has nothing of it yet. */
-export function neededBytes(run: Run): number {
+export function neededBytes(run: QubeRun): number {
   return (run.guest.chosen?.driver.neededBytes ?? 0) + (wantsUpgrade(run) ? UPGRADE_BYTES : 0);
 }
 
-export async function* makeRoom(run: Run): Changes {
+export async function* makeRoom(run: QubeRun): Changes {
   const { qube, guest } = run;
   const [needed, free] = [await bytesStillNeeded(run), await freeBytes(run)];
   if (free >= needed) return;
-  const { size, pool } = await readVolume(qube.readsLike, "root");
+  const { size, pool } = await readVolume(qube.nameToReadFrom, "root");
   const enough = Math.ceil((size + needed - free) / GIB + 1) * GIB;
   const message = `${qube.name} has ${gib(free)} free on its root volume, and the install needs ${gib(needed)}.`;
   const lacking = (fix: string) => failure("no-space", { message, fix });
@@ -36,7 +36,7 @@ export async function* makeRoom(run: Run): Changes {
     if ((await poolFreeBytes(pool)) < target - size)
       throw lacking(`The pool ${pool} cannot hold a larger one. Free some space in it.`);
     yield* growItsRoot(qube, target);
-    if (qube.around.isPlan || (await freeBytes(run)) >= needed) return;
+    if (qube.context.isPlan || (await freeBytes(run)) >= needed) return;
     guest.noteChangeForNextBoot();
   }
   // A qube that does not grow into its volume at once does so at boot.
@@ -45,7 +45,7 @@ export async function* makeRoom(run: Run): Changes {
 }
 
 /** What is installed already takes no more room. A plan that cannot look goes by what we last installed. */
-async function bytesStillNeeded(run: Run): Promise<number> {
+async function bytesStillNeeded(run: QubeRun): Promise<number> {
   const { qube, guest } = run;
   const upgrade = wantsUpgrade(run) && !(await holds(run, "upgraded", upgradeToken(run))) ? UPGRADE_BYTES : 0;
   const areInstalled = async (packages: string[]) =>
@@ -55,8 +55,8 @@ async function bytesStillNeeded(run: Run): Promise<number> {
   return upgrade + (guest.chosen ? await bytesForMissing(guest.chosen.driver, areInstalled) : REBUILD_BYTES);
 }
 
-async function freeBytes({ qube, guest }: Run): Promise<number> {
+async function freeBytes({ qube, guest }: QubeRun): Promise<number> {
   if (guest.canAsk) return (await guest.session.ask("system")).rootFreeBytes;
-  const { size, usage } = await readVolume(qube.readsLike, "root");
+  const { size, usage } = await readVolume(qube.nameToReadFrom, "root");
   return size - usage;
 }

@@ -1,13 +1,13 @@
 import type { Spec } from "../config/spec.ts";
 import type { Sharing } from "../host/idle.ts";
 import type { Changes } from "../machine/change.ts";
-import type { ManagedQube, Surroundings } from "../machine/handle.ts";
+import type { CommandContext, ManagedQube } from "../machine/handle.ts";
 import type { GuestLink } from "./guest-link.ts";
 import type { Hardware } from "./hardware.ts";
 import type { Reporter, RunEvent } from "./reporter.ts";
 
 /** What holds for every qube of one command. */
-export interface Settings {
+export interface CommandSettings {
   mode: "plan" | "apply";
   /** The work was begun by an earlier run, and its specs come from the journal. */
   resuming?: boolean;
@@ -23,12 +23,12 @@ export interface Settings {
   /** Aborted with the name of the signal that asks us to stop. */
   stop: AbortSignal;
   /** Returns if the user agrees, and throws otherwise. */
-  consent: Surroundings["ask"];
+  consent: CommandContext["ask"];
   show(qube: string, event: RunEvent): void;
 }
 
 /** What a phase reads of the work on one qube. It changes the qube through machine/, and its inside through `guest`. */
-export type Run = Readonly<{
+export type QubeRun = Readonly<{
   qube: ManagedQube;
   guest: GuestLink;
   reporter: Reporter;
@@ -38,11 +38,11 @@ export type Run = Readonly<{
   /** 0 when it is checked only as far as modinfo. */
   gpusToVerify: number;
   /** The run of its template or source, which comes first. */
-  parent: Run | undefined;
+  parent: QubeRun | undefined;
   /** The template that it is moved from. */
-  leaves: string | undefined;
+  oldTemplate: string | undefined;
   /** Another run waits for this one, and will see its root only as of its last stop. */
-  isAwaited: boolean;
+  isNeededByAnother: boolean;
   /** Only for a qube that may borrow for its build. */
   sharing?: Sharing;
 }>;
@@ -51,5 +51,5 @@ export interface Phase {
   name: string;
   /** It is out of the usual order, and is reported only when it has a change. */
   isRare?: boolean;
-  changes(run: Run): Changes;
+  changes(run: QubeRun): Changes;
 }

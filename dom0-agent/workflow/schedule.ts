@@ -7,46 +7,51 @@ import { memoryLeftBy } from "../host/memory.ts";
 import { memoryToStart } from "../host/start-cost.ts";
 import { ensure } from "../machine/ensure.ts";
 import type { Need } from "../machine/next-step.ts";
+import type { ResourceQueue } from "../machine/resource-queue.ts";
 import { abandonRevert } from "../machine/revert.ts";
-import type { Turns } from "../machine/turns.ts";
 import { heldAddresses } from "../qubes/pci.ts";
 import { readPrefsIfThere } from "../qubes/prefs.ts";
 import { sharingFor } from "./borrow.ts";
+import type { Inventory } from "./inventory.ts";
 import { openLog } from "./log.ts";
 import { canBeMadeMeanwhile, parentObstacle } from "./parent.ts";
 import { holdsCardOfNewTemplate } from "./phases/move.ts";
 import { giveUp, provision, runPhase } from "./provision.ts";
-import type { Run, Settings } from "./run.ts";
+import type { CommandSettings, QubeRun } from "./run.ts";
 import { templateOf } from "./untouched.ts";
-import type { World } from "./world.ts";
 
 const USUAL_CONCURRENCY = 4;
 
-export async function schedule(runs: Run[], turns: Turns, world: World, settings: Settings): Promise<void> {
-  turns.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
-  const begun: Run[] = [];
+export async function schedule(
+  runs: QubeRun[],
+  queue: ResourceQueue,
+  inventory: Inventory,
+  settings: CommandSettings,
+): Promise<void> {
+  queue.slots = settings.maxConcurrency ?? USUAL_CONCURRENCY;
+  const begun: QubeRun[] = [];
   for (const run of runs) {
     try {
       if (settings.mode === "apply") await begin(run, settings);
-      begun.push({ ...run, sharing: await sharingFor(run, runs, turns.slots, world) });
+      begun.push({ ...run, sharing: await sharingFor(run, runs, queue.slots, inventory) });
     } catch (error) {
       await giveUp(run, error, settings.stop);
     }
   }
   if (settings.mode === "apply") {
     const toBoot = begun.filter(({ guest }) => !guest.isVerifiedAndUntouched);
-    if (toBoot.length > 1) turns.memory = await freeMemory(runs, world);
-    for (const run of begun) await claim(run, turns, world);
+    if (toBoot.length > 1) queue.memory = await freeMemory(runs, inventory);
+    for (const run of begun) await claim(run, queue, inventory);
     // Hashed while the qubes are made and booted. The phase "agent" waits for it, and reports a failure.
     if (toBoot.length > 0) payload().catch(() => {});
   }
   const ended = new Map<string | undefined, Promise<void>>();
-  for (const run of begun) ended.set(run.qube.name, work(run, ended.get(run.parent?.qube.name), turns, settings.stop));
+  for (const run of begun) ended.set(run.qube.name, work(run, ended.get(run.parent?.qube.name), queue, settings.stop));
   await Promise.all(ended.values());
 }
 
 /** Every qube's intent is in the journal before the first is touched, so that `resume` knows them all. */
-async function begin(run: Run, { unattended, stop }: Settings): Promise<void> {
+async function begin(run: QubeRun, { unattended, stop }: CommandSettings): Promise<void> {
   const { qube, guest, reporter, parent } = run;
   // A run with nothing to do logs nothing, and is spared loading the logger.
   let log: ReturnType<typeof openLog> | undefined;
@@ -64,12 +69,12 @@ async function begin(run: Run, { unattended, stop }: Settings): Promise<void> {
   if (qube.boot !== null) await runPhase(run, "start", ensure(qube, need), stop);
 }
 
-async function claim({ qube, spec, hardware }: Run, turns: Turns, { host }: World): Promise<void> {
+async function claim({ qube, spec, hardware }: QubeRun, queue: ResourceQueue, { host }: Inventory): Promise<void> {
   const isRunning = qube.boot !== null;
   const hasDevices = isRunning && (await heldAddresses(qube.name)).length > 0;
   const { leaveRunning } = qube.entry.power;
-  const memory = spec.memory ?? wantedMemory(spec, (await readPrefsIfThere(qube.readsLike)) ?? {});
-  turns.enter(qube.name, {
+  const memory = spec.memory ?? wantedMemory(spec, (await readPrefsIfThere(qube.nameToReadFrom)) ?? {});
+  queue.enter(qube.name, {
     addresses: hardware.addresses,
     memory: memoryToStart({ memory, vcpus: spec.vcpus }, host),
     isAdmitted: isRunning && !leaveRunning,
@@ -79,7 +84,12 @@ async function claim({ qube, spec, hardware }: Run, turns: Turns, { host }: Worl
   });
 }
 
-async function work(run: Run, parentEnded: Promise<void> | undefined, turns: Turns, stop: AbortSignal): Promise<void> {
+async function work(
+  run: QubeRun,
+  parentEnded: Promise<void> | undefined,
+  queue: ResourceQueue,
+  stop: AbortSignal,
+): Promise<void> {
   const { qube, guest, parent, reporter } = run;
   const { result } = reporter;
   const waiting = (what: string) => reporter.tell({ type: "waiting", what });
@@ -88,12 +98,12 @@ async function work(run: Run, parentEnded: Promise<void> | undefined, turns: Tur
   await parentEnded;
   // Since preflight, the template may have turned out to need a boot.
   if (templateOf(run)?.guest.isVerifiedAndUntouched === false) guest.isVerifiedAndUntouched = false;
-  if (!guest.isVerifiedAndUntouched) await turns.admit(qube.name, waiting);
+  if (!guest.isVerifiedAndUntouched) await queue.admit(qube.name, waiting);
   const startedAt = process.uptime();
   const obstacle = parentObstacle(run);
   if (obstacle && !canBeMadeMeanwhile(run)) await giveUp(run, obstacle, stop);
   else await provision(run, stop);
-  turns.leave(qube.name);
+  queue.leave(qube.name);
 
   result.driver = guest.chosen ? withoutSpace(guest.chosen.driver) : null;
   const { summary = null, checks = result.checks } = qube.entry.verified ?? {};
@@ -105,7 +115,7 @@ async function work(run: Run, parentEnded: Promise<void> | undefined, turns: Tur
 }
 
 /** Counts on no qube to give memory back: too low a figure only makes qubes take turns, and too high a one fails a start. */
-async function freeMemory(runs: Run[], { host, qubes }: World): Promise<number> {
+async function freeMemory(runs: QubeRun[], { host, qubes }: Inventory): Promise<number> {
   const others = [...qubes.values()].filter(
     ({ name, running }) => running && !runs.some(({ qube }) => qube.name === name),
   );

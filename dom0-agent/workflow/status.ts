@@ -6,7 +6,7 @@ import { canBeResumed, type Entry, problemOf } from "../journal/entry.ts";
 import { isMarkedUnhealthy, readEntry, unhealthyMark } from "../journal/journal.ts";
 import type { Qube } from "../qubes/list.ts";
 import { readPrefs } from "../qubes/prefs.ts";
-import { signsOfSetUp, whatBecameOf } from "./take-over.ts";
+import { findingsIfItLooksSetUp, whatBecameOf } from "./take-over.ts";
 
 export type QubeStatus = ReturnType<typeof describe>;
 
@@ -19,7 +19,10 @@ export async function statusOf(name: string, qubes: Qube[], isRunAtWork: boolean
     return { ...describe(name, "unreadable", qube), findings: findingsOf(error) };
   }
   if (!entry)
-    return { ...describe(name, "not-applied", qube), problem: problemOf(qube ? await signsOfSetUp(name) : []) };
+    return {
+      ...describe(name, "not-applied", qube),
+      problem: problemOf(qube ? await findingsIfItLooksSetUp(name) : []),
+    };
   const prefs = qube && entry.qube.uuid ? await readPrefs(name) : {};
   if (entry.qube.uuid && prefs.uuid?.value !== entry.qube.uuid)
     return { ...describe(name, "gone", qube), problem: problemOf(await whatBecameOf(entry, qubes)) };

@@ -6,14 +6,14 @@ import type { Step } from "../config/spec.ts";
 import type { Changes } from "../machine/change.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { readPrefs } from "../qubes/prefs.ts";
-import { goal, type Inside } from "./goal.ts";
-import type { Run } from "./run.ts";
+import { goal, type QubeAndGuest } from "./goal.ts";
+import type { QubeRun } from "./run.ts";
 
 const SHOWN_LENGTH = 100;
 /** These say why the call ended, whichever step was at work. */
 const NOT_THE_STEPS_FAULT = ["interrupted", "needs-consent", "qube-gone", "qubesd-down", "state-unwritable"];
 
-export async function* stepChanges(run: Run, step: Step, number: number): Changes {
+export async function* stepChanges(run: QubeRun, step: Step, number: number): Changes {
   const { qube } = run;
   const what = inWords(step);
   const options = { needsReboot: step.reboot };
@@ -34,7 +34,7 @@ export async function* stepChanges(run: Run, step: Step, number: number): Change
   }
 }
 
-export async function* undoDroppedSteps(run: Run): Changes {
+export async function* undoDroppedSteps(run: QubeRun): Changes {
   const { qube, guest, spec } = run;
   const files = spec.steps.flatMap((step) => (step.kind === "file" ? [step.file.path] : []));
   yield* restorePrivateFiles(run, files);
@@ -46,7 +46,7 @@ export async function* undoDroppedSteps(run: Run): Changes {
 }
 
 /** Neither an app qube's shutdown nor a revert of the root undoes these. `files` are those that stay. */
-export async function* restorePrivateFiles(run: Inside, files: string[]): Changes {
+export async function* restorePrivateFiles(run: QubeAndGuest, files: string[]): Changes {
   const { privateFiles } = run.qube.entry.changed;
   const dropped = privateFiles.filter((path) => !files.includes(path));
   const what = `put back ${plainText(dropped.join(", ")) || "the private files"} as before the config's step`;
@@ -63,7 +63,7 @@ function inWords(step: Step): string {
   return `run${user ? ` as ${user}` : ""}: ${run.trim().split("\n").map(plainText).join(" ⏎ ")}`;
 }
 
-async function noNetworkHint({ qube }: Run): Promise<string> {
+async function noNetworkHint({ qube }: QubeRun): Promise<string> {
   if ((await readPrefs(qube.name)).netvm?.value) return "";
   if (CLASSES[qube.class].lendsRoot)
     return "A template has no network: a step gets out only through the updates proxy, which $https_proxy names. ";

@@ -10,7 +10,7 @@ import { canBeResumed } from "../journal/entry.ts";
 import type { Changes } from "../machine/change.ts";
 import type { DeviceNeed } from "../machine/devices.ts";
 import { ensure } from "../machine/ensure.ts";
-import type { QubeHandle, Surroundings } from "../machine/handle.ts";
+import type { CommandContext, QubeHandle } from "../machine/handle.ts";
 import { foreseeDevices } from "../machine/observe.ts";
 import { openAny } from "../machine/open.ts";
 import { inDom0 } from "../places.ts";
@@ -20,8 +20,8 @@ import { findHolders, qubesRelease } from "../qubes/pci.ts";
 import { findDevice } from "../qubes/pci-formats.ts";
 import { readPrefs } from "../qubes/prefs.ts";
 
-export async function* handOver(name: string, around: Surroundings): Changes {
-  const qube = await openAny(name, around);
+export async function* handOver(name: string, context: CommandContext): Changes {
+  const qube = await openAny(name, context);
   const { spec, skipDom0 } = qube.entry.asked;
   const available = await hostDevices();
   const isWaiting = canBeResumed(qube.entry) && qube.entry.work.status !== "rolling-back";
@@ -45,7 +45,7 @@ export async function* handOver(name: string, around: Surroundings): Changes {
   // A qube gets its devices only as it starts, so one that runs without them is restarted.
   const laterThan = holders.has(name) ? null : qube.boot;
   if (!holders.has(name)) refuseFor(await startObstacles(qube, [name, ...others]));
-  const previous = await Promise.all(others.map((other) => openAny(other, around)));
+  const previous = await Promise.all(others.map((other) => openAny(other, context)));
   try {
     yield* ensure(qube, { power: "running", laterThan, devices, handsOver: true, isForOwner: true }, `start ${name}`);
     // Also a boot that an unfinished run began is now the owner's to work in.
@@ -54,7 +54,7 @@ export async function* handOver(name: string, around: Surroundings): Changes {
     for (const other of previous) yield* startAgain(other);
     throw hasCause(error, "pci-in-use") ? stillInUse(findingsOf(error)) : error;
   }
-  if (isWaiting) around.warn(finding("unfinished", { qube: name }));
+  if (isWaiting) context.warn(finding("unfinished", { qube: name }));
 }
 
 /** Does nothing to one that was not shut down after all. */
@@ -62,7 +62,7 @@ async function* startAgain(qube: QubeHandle): Changes {
   try {
     yield* ensure(qube, { power: "running", isForOwner: true }, `start ${qube.name} again`);
   } catch (error) {
-    for (const found of findingsOf(error)) qube.around.warn(found);
+    for (const found of findingsOf(error)) qube.context.warn(found);
   }
 }
 

@@ -1,24 +1,24 @@
-/** What apply and status say and do about a qube that was renamed or restored. machine/former-self.ts tells which. */
+/** What apply and status say and do about a qube that machine/renamed-or-restored.ts recognises. */
 import { type Finding, finding } from "../causes/finding.ts";
 import { ifDenied } from "../causes/findings-of.ts";
 import { type Entry, nameOf } from "../journal/entry.ts";
 import { entryIfReadable } from "../journal/journal.ts";
-import { formerSelf, hasGpuPrefs, resembles } from "../machine/former-self.ts";
+import { couldBeSameQube, entryOfOldQube, hasGpuPrefs } from "../machine/renamed-or-restored.ts";
 import { qubeGone } from "../qubes/errors.ts";
 import type { Qube } from "../qubes/list.ts";
 import { readPrefsIfThere } from "../qubes/prefs.ts";
-import { noteTemplate, type World } from "./world.ts";
+import { type Inventory, noteTemplate } from "./inventory.ts";
 
-/** One that the config does not name keeps what was asked of its former self, or it would lose its options. */
-export async function askToTakeOver(names: string[], world: World): Promise<void> {
-  world.toTakeOver.push(...names);
-  for (const name of names.filter((one) => world.qubes.has(one) && !world.specs.has(one))) {
-    const former = await formerSelf(name, await world.prefsAtFirst(name));
+/** One that the config does not name keeps what was asked of the old qube, or it would lose its options. */
+export async function askToTakeOver(names: string[], inventory: Inventory): Promise<void> {
+  inventory.toTakeOver.push(...names);
+  for (const name of names.filter((one) => inventory.qubes.has(one) && !inventory.specs.has(one))) {
+    const former = await entryOfOldQube(name, await inventory.prefsAtFirst(name));
     if (!former) continue;
     const { source: _, ...asked } = former.asked.spec;
     const spec = { ...asked, name };
-    world.specs.set(name, spec);
-    await noteTemplate(world, spec);
+    inventory.specs.set(name, spec);
+    await noteTemplate(inventory, spec);
   }
 }
 
@@ -30,7 +30,7 @@ export async function whatBecameOf(entry: Entry, qubes: Qube[]): Promise<Finding
     const prefs = await readPrefsIfThere(other.name);
     const isUnknown = prefs && entryIfReadable(other.name)?.qube.uuid !== prefs.uuid?.value;
     // A management qube may list a source, and not its devices.
-    if (isUnknown && (await resembles(entry, other.name, prefs).catch(ifDenied(false)))) alike.push(other.name);
+    if (isUnknown && (await couldBeSameQube(entry, other.name, prefs).catch(ifDenied(false)))) alike.push(other.name);
   }
   const [likeliest] = alike.includes(name) ? [name] : alike;
   if (!likeliest)
@@ -53,7 +53,7 @@ export async function whatBecameOf(entry: Entry, qubes: Qube[]): Promise<Finding
 }
 
 /** For a qube of which the journal has nothing. */
-export async function signsOfSetUp(name: string): Promise<Finding[]> {
+export async function findingsIfItLooksSetUp(name: string): Promise<Finding[]> {
   const prefs = await readPrefsIfThere(name);
   return prefs && hasGpuPrefs(prefs) ? [finding("no-record", { qube: name })] : [];
 }

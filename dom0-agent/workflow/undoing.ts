@@ -7,7 +7,7 @@ import { clearUnhealthy, forgetQube, readableEntries, writeEntry } from "../jour
 import { giveBackBorrowed } from "../machine/borrowed-size.ts";
 import type { Changes } from "../machine/change.ts";
 import { ensure } from "../machine/ensure.ts";
-import type { QubeHandle, Surroundings } from "../machine/handle.ts";
+import type { CommandContext, QubeHandle } from "../machine/handle.ts";
 import { noteWhoseBoot } from "../machine/observe.ts";
 import { openJournalled } from "../machine/open.ts";
 import { closePorts } from "../machine/ports.ts";
@@ -17,7 +17,7 @@ import { traitsOf } from "../qubes/classes.ts";
 import { qubeGone } from "../qubes/errors.ts";
 import { withdrawAutostart } from "./phases/autostart.ts";
 
-export interface Way {
+export interface UndoMethod {
   name: "rollback" | "uninstall";
   isNeeded(entry: Entry): boolean;
   /** Asks, calls `begin`, and leaves the qube halted, with its devices as they were before us. */
@@ -26,28 +26,28 @@ export interface Way {
   leavesDriver(qube: QubeHandle): boolean;
 }
 
-export async function* undoing(name: string, around: Surroundings, way: Way): Changes {
-  const { stored, exists, qube } = await openJournalled(name, around);
+export async function* undoQube(name: string, context: CommandContext, method: UndoMethod): Changes {
+  const { stored, exists, qube } = await openJournalled(name, context);
   if (!qube && !exists && stored.qube.uuid === null)
     return yield { what: "forget it: the qube was never made", make: async () => forgetQube(name) };
   if (!qube) throw new Failure(qubeGone(name, exists).findings.map((one) => ({ ...one, code: "not-managed" })));
-  if (!way.isNeeded(qube.entry)) return;
+  if (!method.isNeeded(qube.entry)) return;
   const { power, work } = qube.entry;
-  const isBegun = work.status === "rolling-back" && (work.undoneBy ?? "rollback") === way.name;
+  const isBegun = work.status === "rolling-back" && (work.undoneBy ?? "rollback") === method.name;
   // A boot that apply began in place of the owner's is one that they may be working in.
   if (power.leaveRunning && !isBegun) qube.remember({ power: { ourBoot: null } });
   noteWhoseBoot(qube);
   try {
     // At "finish" only the start is left, which ends no boot and loses nothing.
     if (!isBegun || work.phase !== "finish") {
-      yield* way.undo(qube);
+      yield* method.undo(qube);
       yield* restoreSettings(qube);
     }
   } catch (error) {
     if (qube.entry.work.status === "rolling-back") qube.record({ work: { problem: problemOf(findingsOf(error)) } });
     throw error;
   }
-  const isLeftOver = way.leavesDriver(qube);
+  const isLeftOver = method.leavesDriver(qube);
   try {
     yield* ensure(qube, { power: "as-found" }, "start, as it was found");
   } finally {
@@ -56,14 +56,14 @@ export async function* undoing(name: string, around: Surroundings, way: Way): Ch
 }
 
 /** Once the owner has agreed. `apps` are the qubes that are based on it. */
-export async function* begin(qube: QubeHandle, way: Way["name"], apps: string[]): Changes {
+export async function* beginUndo(qube: QubeHandle, method: UndoMethod["name"], apps: string[]): Changes {
   qube.record({
-    work: { status: "rolling-back", undoneBy: way === "uninstall" ? way : undefined, problem: null, phase: null },
-    consent: { yeses: qube.entry.consent.yeses.filter(({ topic }) => topic === way) },
+    work: { status: "rolling-back", undoneBy: method === "uninstall" ? method : undefined, problem: null, phase: null },
+    consent: { yeses: qube.entry.consent.yeses.filter(({ topic }) => topic === method) },
     verified: null,
   });
   endWorkOnAppQubes(qube.name, apps);
-  yield* closePorts(qube.entry.asked.spec, qube.around);
+  yield* closePorts(qube.entry.asked.spec, qube.context);
   yield* withdrawAutostart(qube);
 }
 

@@ -10,7 +10,7 @@ import { inDom0 } from "../places.ts";
 import { CLASSES, classOf, traitsOf } from "../qubes/classes.ts";
 import { assignments } from "../qubes/pci.ts";
 import { MIB, readPrivateVolume, sizeInWords } from "../qubes/volumes.ts";
-import type { World } from "./world.ts";
+import type { Inventory } from "./inventory.ts";
 
 /** `key` is that of the value's place in the file. */
 type Unfit = Pick<Finding, "message" | "fix"> & { key: string; code?: Finding["code"] };
@@ -18,17 +18,17 @@ type Unfit = Pick<Finding, "message" | "fix"> & { key: string; code?: Finding["c
 /** LVM rounds a size up to this. */
 const EXTENT_BYTES = 4 * MIB;
 
-export async function refuseUnfitValues(names: string[], world: World): Promise<void> {
+export async function refuseUnfitValues(names: string[], inventory: Inventory): Promise<void> {
   const findings: Finding[] = [];
   const promised = new Map<string, number>();
   for (const name of names) {
-    const [spec, places] = [world.specs.get(name), world.places.get(name)];
+    const [spec, places] = [inventory.specs.get(name), inventory.places.get(name)];
     if (!spec || !places) continue;
     const unfit = [
-      await unfitSize(spec, world, promised),
-      await unfitNetvm(spec, world),
-      await unfitAutostart(spec, world),
-      ...unfitClients(spec, world),
+      await unfitSize(spec, inventory, promised),
+      await unfitNetvm(spec, inventory),
+      await unfitAutostart(spec, inventory),
+      ...unfitClients(spec, inventory),
     ];
     for (const { key, code = "config-invalid", message, fix } of unfit.filter((one) => one !== undefined))
       findings.push(finding(code, { message: `${places[key]}: ${message}`, fix }));
@@ -37,14 +37,14 @@ export async function refuseUnfitValues(names: string[], world: World): Promise<
 }
 
 /** `promised` is what the qubes before it are to get of each pool. */
-async function unfitSize(spec: Spec, world: World, promised: Map<string, number>): Promise<Unfit | undefined> {
+async function unfitSize(spec: Spec, inventory: Inventory, promised: Map<string, number>): Promise<Unfit | undefined> {
   const [{ name, privateSize }, key] = [spec, "private_size"];
   if (!privateSize) return undefined;
-  if (!CLASSES[world.qubes.get(name)?.class ?? classOf(spec)].ownsPrivate) {
+  if (!CLASSES[inventory.qubes.get(name)?.class ?? classOf(spec)].ownsPrivate) {
     const message = `${name} is a disposable, and has the private volume of its app qube.`;
-    return { key, message, fix: `Put private_size on ${world.templates.get(name) ?? "that qube"}.` };
+    return { key, message, fix: `Put private_size on ${inventory.templates.get(name) ?? "that qube"}.` };
   }
-  const { size, pool } = await readPrivateVolume(holderOfPrivate(spec, world));
+  const { size, pool } = await readPrivateVolume(holderOfPrivate(spec, inventory));
   const growth = privateSize * MIB - size;
   if (growth > 0) {
     const lack = await lackOfPool(name, pool, growth, promised.get(pool));
@@ -61,15 +61,15 @@ async function unfitSize(spec: Spec, world: World, promised: Map<string, number>
 }
 
 /** The qube whose private volume it has, or will get a copy of. */
-function holderOfPrivate(spec: Spec, world: World): string | undefined {
-  if (world.qubes.has(spec.name)) return spec.name;
+function holderOfPrivate(spec: Spec, inventory: Inventory): string | undefined {
+  if (inventory.qubes.has(spec.name)) return spec.name;
   const copied: string[] = traitsOf(spec).making.copied;
   if (!spec.source || !copied.includes("private")) return undefined;
-  const earlier = world.specs.get(spec.source);
-  return world.qubes.has(spec.source) ? spec.source : earlier && holderOfPrivate(earlier, world);
+  const earlier = inventory.specs.get(spec.source);
+  return inventory.qubes.has(spec.source) ? spec.source : earlier && holderOfPrivate(earlier, inventory);
 }
 
-async function unfitNetvm({ name, netvm }: Spec, { qubes, prefsAtFirst }: World): Promise<Unfit | undefined> {
+async function unfitNetvm({ name, netvm }: Spec, { qubes, prefsAtFirst }: Inventory): Promise<Unfit | undefined> {
   if (!netvm || netvm === "none" || netvm === "default") return undefined;
   const provides = async (qube: string) =>
     qube !== name && (await prefsAtFirst(qube)).provides_network?.value === "True";
@@ -82,38 +82,38 @@ async function unfitNetvm({ name, netvm }: Spec, { qubes, prefsAtFirst }: World)
     : { key: "netvm", message: `There is no qube ${netvm} to be the netvm of ${name}.`, fix: unlessHidden(fix) };
 }
 
-async function unfitAutostart(spec: Spec, world: World): Promise<Unfit | undefined> {
+async function unfitAutostart(spec: Spec, inventory: Inventory): Promise<Unfit | undefined> {
   if (!spec.autostart) return undefined;
-  const cards = await cardsOf(spec, world);
+  const cards = await cardsOf(spec, inventory);
   const unfit = (other: string, fix: string) => ({
     key: "autostart",
     message: `${spec.name} and ${other} share a card, so they cannot both have autostart: only one of them could start.`,
     fix,
   });
-  for (const other of world.specs.values()) {
+  for (const other of inventory.specs.values()) {
     if (other.name === spec.name || !other.autostart) continue;
-    if ((await cardsOf(other, world)).some((card) => cards.includes(card)))
+    if ((await cardsOf(other, inventory)).some((card) => cards.includes(card)))
       return unfit(other.name, "Keep it on one of the two.");
   }
-  const keeper = (await autostartRivals(spec.name, cards)).find((other) => !willGiveUpAutostart(other, world));
-  return keeper ? unfit(keeper, `Take the key out, or run: qvm-prefs ${keeper} autostart false`) : undefined;
+  const rival = (await autostartRivals(spec.name, cards)).find((other) => !willGiveUpAutostart(other, inventory));
+  return rival ? unfit(rival, `Take the key out, or run: qvm-prefs ${rival} autostart false`) : undefined;
 }
 
 /** Ours goes with the key, and while its qube moves to another card. */
-function willGiveUpAutostart(name: string, { specs }: World): boolean {
+function willGiveUpAutostart(name: string, { specs }: Inventory): boolean {
   return (
     specs.get(name)?.autostart === false ||
     entryIfReadable(name)?.changed.prefs.autostart?.written.includes("True") === true
   );
 }
 
-async function cardsOf({ name, devices, keepDevices }: Spec, { qubes }: World): Promise<string[]> {
+async function cardsOf({ name, devices, keepDevices }: Spec, { qubes }: Inventory): Promise<string[]> {
   const given = !keepDevices ? [] : (devices ?? (qubes.has(name) ? await assignments(name) : []));
   return cardsAmong(given.map(({ address }) => address));
 }
 
 /** A management qube does not see the clients, and writes no rule for them. */
-function unfitClients({ name, ports = [] }: Spec, { qubes, specs }: World): Unfit[] {
+function unfitClients({ name, ports = [] }: Spec, { qubes, specs }: Inventory): Unfit[] {
   const clients = new Set(inDom0() ? ports.flatMap(({ from }) => from) : []);
   return [...clients].flatMap((client) => {
     if (qubes.has(client) || specs.get(client)?.source) return [];

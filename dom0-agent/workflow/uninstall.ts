@@ -7,19 +7,19 @@ import type { Changes } from "../machine/change.ts";
 import { agree, stopQuestion } from "../machine/consent.ts";
 import { drivenByDom0 } from "../machine/dom0-card.ts";
 import { ensure } from "../machine/ensure.ts";
-import type { QubeHandle, Surroundings } from "../machine/handle.ts";
-import { outsideHolders } from "../machine/holders.ts";
+import type { CommandContext, QubeHandle } from "../machine/handle.ts";
+import { otherQubesUsing } from "../machine/holders.ts";
 import { foreseeDevices, isInOwnersBoot } from "../machine/observe.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { basedOn } from "../qubes/list.ts";
-import { goal, type Inside } from "./goal.ts";
+import { goal, type QubeAndGuest } from "./goal.ts";
 import { GuestLink } from "./guest-link.ts";
 import { repairPackages } from "./phases/repos.ts";
 import { restorePrivateFiles } from "./steps.ts";
-import { begin, DEVICES_BACK, undoing, wordsOnSettings } from "./undoing.ts";
+import { beginUndo, DEVICES_BACK, undoQube, wordsOnSettings } from "./undoing.ts";
 
-export function uninstall(name: string, around: Surroundings): Changes {
-  return undoing(name, around, {
+export function uninstall(name: string, context: CommandContext): Changes {
+  return undoQube(name, context, {
     name: "uninstall",
     // Release 0.1 noted only the goals that a rollback had left in the root.
     isNeeded: ({ work, guest }) => work.status !== "rolled-back" || guest.isLeftOver === true || guest.goals.length > 0,
@@ -35,7 +35,7 @@ async function* undo(qube: QubeHandle): Changes {
   const needsBoot = !isEmptied && known.cloneFinished && (ownsRoot || changed.privateFiles.length > 0);
   const apps = await basedOn(qube.name);
   await agreeToUninstall(qube, apps);
-  yield* begin(qube, "uninstall", apps);
+  yield* beginUndo(qube, "uninstall", apps);
   if (needsBoot) yield* inItsBoot(qube);
   qube.record({ work: { phase: "prefs" }, guest: { goals: [], driver: null } });
   yield* ensure(qube, DEVICES_BACK);
@@ -84,11 +84,11 @@ async function* withoutBusyCards(qube: QubeHandle): Changes {
   if (qube.boot !== null) return;
   yield* ensure(qube, { devices: DEVICES_BACK.devices });
   const { addresses } = await foreseeDevices(qube, DEVICES_BACK.devices);
-  const busy = [...(await outsideHolders(qube, addresses)), ...drivenByDom0(addresses)].map(({ address }) => address);
+  const busy = [...(await otherQubesUsing(qube, addresses)), ...drivenByDom0(addresses)].map(({ address }) => address);
   if (busy.length > 0) yield* ensure(qube, { devices: { are: "aside", busy } });
 }
 
-async function* emptyRoot(inside: Inside): Changes {
+async function* emptyRoot(inside: QubeAndGuest): Changes {
   const { qube, guest } = inside;
   yield* repairPackages(inside);
   for (const option of OPTION_NAMES.toReversed()) {
@@ -101,7 +101,7 @@ async function* emptyRoot(inside: Inside): Changes {
   });
   if (!(await guest.session.holds("nothingLeft", {}))) {
     const [left] = await guest.session.make("nothingLeft", {}).then(() => [], findingsOf);
-    qube.around.warn(finding("packages-left", { qube: qube.name, evidence: left?.evidence ?? [] }));
+    qube.context.warn(finding("packages-left", { qube: qube.name, evidence: left?.evidence ?? [] }));
   }
   yield* guest.writing({ what: "remove the agent", make: () => guest.session.run("removeAgent") });
 }

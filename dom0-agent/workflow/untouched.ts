@@ -5,24 +5,24 @@ import { isMarkedUnhealthy } from "../journal/journal.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { readVolume, rootRevisions } from "../qubes/volumes.ts";
 import { goalKey, upgradeToken } from "./goal.ts";
-import type { Run } from "./run.ts";
+import type { QubeRun } from "./run.ts";
 
-export async function isVerifiedAndUntouched(run: Run): Promise<boolean> {
+export async function isVerifiedAndUntouched(run: QubeRun): Promise<boolean> {
   const { qube, spec, parent } = run;
   const { verified, work, guest } = qube.entry;
-  if (!verified || run.leaves || work.status !== "done" || isMarkedUnhealthy(qube.name)) return false;
-  const isUpgradeOwed = spec.upgrade && !guest.goals.includes(goalKey("upgraded", upgradeToken(run)));
-  if (CLASSES[qube.class].ownsRoot ? isUpgradeOwed : !parent?.guest.isVerifiedAndUntouched) return false;
+  if (!verified || run.oldTemplate || work.status !== "done" || isMarkedUnhealthy(qube.name)) return false;
+  const isUpgradePending = spec.upgrade && !guest.goals.includes(goalKey("upgraded", upgradeToken(run)));
+  if (CLASSES[qube.class].ownsRoot ? isUpgradePending : !parent?.guest.isVerifiedAndUntouched) return false;
   return verified.asked === askedDigest(run) && isRootAsVerified(run);
 }
 
-export async function isRootAsVerified(run: Run): Promise<boolean> {
+export async function isRootAsVerified(run: QubeRun): Promise<boolean> {
   const { boot, entry } = run.qube;
   return boot === null && entry.verified !== null && entry.verified.root === (await rootState(run));
 }
 
 /** All that a boot could verify. What only dom0 has, such as a label or a card's new bus address, needs none. */
-export function askedDigest({ spec, qube, hardware }: Run): string {
+export function askedDigest({ spec, qube, hardware }: QubeRun): string {
   const {
     label: _label,
     menuItems: _menu,
@@ -42,12 +42,12 @@ export function askedDigest({ spec, qube, hardware }: Run): string {
 }
 
 /** Every stop adds a revision. Where the pool keeps none, the space in use is all that tells. */
-export async function rootState(run: Run): Promise<string> {
+export async function rootState(run: QubeRun): Promise<string> {
   const { name } = (templateOf(run) ?? run).qube;
   const [{ size, usage }, revisions] = await Promise.all([readVolume(name, "root"), rootRevisions(name)]);
   return `${digest(revisions)} ${size} ${usage}`;
 }
 
 /** The run of the template whose root it has. */
-export const templateOf = ({ qube, parent }: Run): Run | undefined =>
+export const templateOf = ({ qube, parent }: QubeRun): QubeRun | undefined =>
   CLASSES[qube.class].ownsRoot || !parent ? undefined : (templateOf(parent) ?? parent);

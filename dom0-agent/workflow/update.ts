@@ -11,18 +11,18 @@ import { failure } from "../causes/finding.ts";
 import type { Update } from "../journal/entry.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import type { Result } from "./result.ts";
-import type { Run, Settings } from "./run.ts";
+import type { CommandSettings, QubeRun } from "./run.ts";
 
-export const isUpdating = ({ qube }: Run) => qube.entry.work.update !== undefined;
+export const isUpdating = ({ qube }: QubeRun) => qube.entry.work.update !== undefined;
 
-export const isUpdateAt = ({ qube }: Run, ...stages: Update["stage"][]) =>
+export const isUpdateAt = ({ qube }: QubeRun, ...stages: Update["stage"][]) =>
   stages.some((stage) => stage === qube.entry.work.update?.stage);
 
 /** The qube may be verified all the same, but it is not up to date. */
 export const hasUpdaterFailed = ({ findings }: Result) => findings.some(({ code }) => code === "update-failed");
 
 /** `resume` and `update` go on with an update that was cut off. `apply` keeps the root as it is, and repairs that. */
-export function openUpdate(run: Run, { updating, resuming }: Settings): void {
+export function openUpdate(run: QubeRun, { updating, resuming }: CommandSettings): void {
   const { qube, reporter } = run;
   const { work, power } = qube.entry;
   const isOpen = isUpdating(run) && !isUpdateAt(run, "unchanged", "passed") && work.status !== "rolling-back";
@@ -34,7 +34,7 @@ export function openUpdate(run: Run, { updating, resuming }: Settings): void {
   if (isUpdating(run)) reporter.result.reverted = false;
 }
 
-function newUpdate(run: Run): Update {
+function newUpdate(run: QubeRun): Update {
   const { name, entry } = run.qube;
   if (!entry.verified || entry.work.status === "rolling-back") {
     const message = `${name} cannot be updated until its set-up is finished.`;

@@ -1,16 +1,16 @@
 /** Finds a message that a person has retyped. Case, spaces and punctuation do not count, and a few letters may be wrong. */
-import { type Need, needOf, needOfMost } from "./needs.ts";
+import { type Prefilter, prefilterFor, prefilterForMost } from "./prefilter.ts";
 import type { Find } from "./search.ts";
 
 /** A slip is a letter that is wrong, lost, added or swapped with the next. With more, "reset" would match "read". */
 export const LETTERS_PER_SLIP = 12;
 /** A swap spoils five runs of four characters, and a comma or a hyphen that is added three. */
-const spoiltRuns = (slips: number) => 5 * slips + 3;
+const spoiltFourGrams = (slips: number) => 5 * slips + 3;
 
 const lettersOf = (text: string) => text.replace(/[^a-z\d]/gi, "").toLowerCase();
 const placesOfLetters = (text: string) => Array.from(text.matchAll(/[a-z\d]/gi), ({ index }) => index);
 
-export function retyped(message: string): { find: Find; mayMatch: Need } {
+export function retyped(message: string): { find: Find; mayMatch: Prefilter } {
   const [wanted, places] = [lettersOf(message), placesOfLetters(message)];
   const slips = Math.floor(wanted.length / LETTERS_PER_SLIP);
   // One of these pieces is typed rightly. A letter is left out between two, so that no swap spoils both.
@@ -36,9 +36,9 @@ export function retyped(message: string): { find: Find; mayMatch: Need } {
     }
     return undefined;
   };
-  const hasPiece = needOf(new RegExp(pieces.join("|").replace(/[^a-z\d |]/gi, ".")));
-  const hasMost = needOfMost(message.split(/[^a-z\d ]/i), spoiltRuns(slips));
-  return { find, mayMatch: (runs) => hasPiece(runs) && hasMost(runs) };
+  const hasPiece = prefilterFor(new RegExp(pieces.join("|").replace(/[^a-z\d |]/gi, ".")));
+  const hasMost = prefilterForMost(message.split(/[^a-z\d ]/i), spoiltFourGrams(slips));
+  return { find, mayMatch: (fourGrams) => hasPiece(fourGrams) && hasMost(fourGrams) };
 }
 
 /** The letters of `typed` that are `wanted` with the fewest slips, and start near `expected`. */

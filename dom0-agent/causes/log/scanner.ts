@@ -1,6 +1,6 @@
-import type { Sign } from "../cause.ts";
-import { type Need, needOf, runsOf } from "./needs.ts";
+import type { LogPattern } from "../cause.ts";
 import { type Passage, passage } from "./passage.ts";
+import { fourGramsOf, type Prefilter, prefilterFor } from "./prefilter.ts";
 import { retyped } from "./retyped.ts";
 import { type Find, findWrapped, type Quotation, REACH, searcher } from "./search.ts";
 
@@ -11,13 +11,13 @@ const NOTHING: Passage = { shown: "", bare: "" };
 
 /** Searches a text that comes in pieces of any size, and keeps the first few matches of each pattern. */
 export class Scanner {
-  readonly #matches: Map<Sign, Quotation[][]>;
+  readonly #matches: Map<LogPattern, Quotation[][]>;
   #unread = "";
   #before = NOTHING;
   #middle = NOTHING;
   #passagesRead = 0;
 
-  constructor(patterns: Sign[]) {
+  constructor(patterns: LogPattern[]) {
     this.#matches = new Map(patterns.map((pattern) => [pattern, []]));
   }
 
@@ -31,7 +31,7 @@ export class Scanner {
   }
 
   /** Gives the lines that each pattern matched. */
-  end(): (pattern: Sign) => Quotation[] {
+  end(): (pattern: LogPattern) => Quotation[] {
     this.#advance(passage(this.#unread));
     this.#advance(NOTHING);
     return (pattern) => this.#matches.get(pattern)?.flat() ?? [];
@@ -39,11 +39,11 @@ export class Scanner {
 
   #advance(after: Passage): void {
     const [before, middle] = [this.#before, this.#middle];
-    const runs = runsOf(middle.bare + after.bare.slice(0, REACH));
+    const fourGrams = fourGramsOf(middle.bare + after.bare.slice(0, REACH));
     let search: ReturnType<typeof searcher> | undefined;
     for (const [pattern, matches] of this.#matches) {
       const { find, mayMatch } = prepare(pattern);
-      if (matches.length === MATCHES_KEPT || !mayMatch(runs)) continue;
+      if (matches.length === MATCHES_KEPT || !mayMatch(fourGrams)) continue;
       search ??= searcher(before, middle, after, this.#passagesRead * 3 * PASSAGE_LENGTH);
       matches.push(...search(find, MATCHES_KEPT - matches.length));
     }
@@ -59,12 +59,12 @@ function passageEnd(text: string): number {
 }
 
 /** A health check reads several short logs, and preparing the table takes longer than reading one. */
-const prepared = new Map<Sign, { find: Find; mayMatch: Need }>();
+const prepared = new Map<LogPattern, { find: Find; mayMatch: Prefilter }>();
 
-export function prepare(pattern: Sign) {
+export function prepare(pattern: LogPattern) {
   const ready =
     prepared.get(pattern) ??
-    (typeof pattern === "string" ? retyped(pattern) : { find: findWrapped(pattern), mayMatch: needOf(pattern) });
+    (typeof pattern === "string" ? retyped(pattern) : { find: findWrapped(pattern), mayMatch: prefilterFor(pattern) });
   prepared.set(pattern, ready);
   return ready;
 }

@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const assignmentCauses = {
   "attach-needs-assign": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/devices.py, in early 4.0, in 4.0 to 4.2, and in 4.3
       "can only be attached non-persistent to a running vm",
       "can only attach device with persistent flag",
@@ -22,7 +22,7 @@ export const assignmentCauses = {
   },
   "device-assigned-twice": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libvirt: src/conf/domain_validate.c, src/util/virpci.c, src/libxl/libxl_driver.c
       "Hostdev already exists in the domain configuration",
       /\bDevice [\da-f]{4}:[\da-f:.]{7} is already in use(?<!PCI.{0,45})/,
@@ -40,7 +40,7 @@ export const assignmentCauses = {
   },
   "pci-needs-hvm": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/ext/pci.py, qubes/vm/qubesvm.py
       "Can't attach PCI device to VM in pvh mode",
       "pvh mode can't be set if pci devices are",
@@ -53,7 +53,7 @@ export const assignmentCauses = {
   },
   "needs-fixed-memory": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Xen: tools/libs/light/libxl_create.c, in its earlier and its present wording
       "assignment for HVM guest failed due to PoD enabled",
       "passthrough but not supported together with PoD",
@@ -66,7 +66,7 @@ export const assignmentCauses = {
   },
   "pci-in-use": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libvirt: src/hypervisor/virhostdev.c, src/util/virpci.c
       "is in use by driver xenlight",
       /is in use by driver \w{1,12},? domain/,

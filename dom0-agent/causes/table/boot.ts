@@ -12,7 +12,7 @@ const NOT_IN_DOM0 = [
 export const bootCauses = {
   "no-bootable-kernel": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/vm/qubesvm.py, qubes/app.py, qubes/storage/kernels.py, and core/ in 3.2
       "virt_mode PVH require kernel to be set",
       ...NOT_IN_DOM0,
@@ -50,7 +50,7 @@ export const bootCauses = {
   },
   "pci-memory-hole": {
     severity: "critical",
-    signs: [
+    patterns: [
       // SeaBIOS: src/boot.c
       /No bootable device/,
       /Hard Disk\.{0,4} Boot failed[:.,]? could not read the boot disk/,
@@ -64,7 +64,7 @@ export const bootCauses = {
   },
   "root-mount-panic": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Linux: init/do_mounts.c
       "Unable to mount root fs on",
       /VFS:? (?:Cannot open root device|Unable to mount root)/,

@@ -8,7 +8,7 @@ const DOM0_KERNEL = /\d\.\d{1,2}\.[\w.-]{1,24}\.qubes\b/.source;
 export const buildCauses = {
   "no-space": {
     severity: "critical",
-    signs: [
+    patterns: [
       // The C library's ENOSPC, which is also given for a lack of inotify watches, semaphores, keys or interrupts.
       /No space left on device(?<!(?:inotify|watch|semget|shmget|keyring|cgroup|\birq|\bMSI|bandwidth)[^\n]{0,120} No space left on device)/,
       // rpm: lib/rpmprob.cc. dnf: dnf/base.py.
@@ -32,7 +32,7 @@ export const buildCauses = {
   },
   "dom0-kernel-in-qube": {
     severity: "critical",
-    signs: [
+    patterns: [
       // DKMS: dkms.in, dkms_common.postinst
       new RegExp(
         `(?:Module build for kernel|(?:headers|source) for kernel|module build on (?:kernel:)?|failed for:) ${DOM0_KERNEL}`,
@@ -72,7 +72,7 @@ export const buildCauses = {
   },
   "dkms-stale-tree": {
     severity: "critical",
-    signs: [
+    patterns: [
       // DKMS: dkms.in. A file under /usr/src is one that is being added, which is another fault.
       /Could not locate dkms\.conf file(?!.{0,12}File: (?!\/var\/lib)\S{2,120}dkms\.conf)/,
       /\/var\/lib\/dkms\/\S{1,100}\/source\/dkms\.conf does not exist/,
@@ -90,7 +90,7 @@ export const buildCauses = {
   },
   "headers-missing": {
     severity: "critical",
-    signs: [
+    patterns: [
       // DKMS: dkms.in, dkms_common.postinst. Arch's hook, as users quote it.
       ...[
         /kernel (?:headers|source) for this kernel do(?:es)? not seem to be installed/,
@@ -123,7 +123,7 @@ export const buildCauses = {
   },
   "build-failed": {
     severity: "critical",
-    signs: [
+    patterns: [
       // DKMS: dkms.in. akmods: akmods. rpm: build/build.cc.
       ...[/Bad return status for module build/, /Building rpms failed/, /akmodsbuild: error: Bad exit status from/].map(
         unlessAnotherModuleFollows,

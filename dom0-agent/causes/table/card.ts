@@ -9,7 +9,7 @@ const NO_INTERRUPT =
 export const cardCauses = {
   "fallen-off-bus": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: src/nvidia/arch/nvalloc/unix/src/osapi.c, osinit.c, kernel-open/common/inc/nvstatuscodes.h
       /fallen off the bus/,
       /Xid \([\w:.\s]{1,30}\): 79(?!\d)/,
@@ -38,7 +38,7 @@ export const cardCauses = {
   "bar-unassigned": {
     severity: "critical",
     // The kernel's own "BAR 1: no space" is no sign: it often finds room on a later pass.
-    signs: [
+    patterns: [
       // NVIDIA's open module: kernel-open/nvidia/nv-pci.c
       /I\/O region assigned to your NVIDIA device is invalid/,
       /BAR\d is 0M @ 0x0/,
@@ -64,7 +64,7 @@ export const cardCauses = {
   "vbios-unreadable": {
     severity: "critical",
     // The kernel's "Invalid PCI ROM header signature" is no sign: cards that work get it too.
-    signs: [
+    patterns: [
       // Closed source: nv-kernel.o of 550.
       /Failed to copy vbios to system memory/,
       // NVIDIA's open module: src/nvidia/src/kernel/gpu/gsp/kernel_gsp.c, kernel_gsp_vbios_tu102.c, kernel_gsp_fwsec.c
@@ -85,7 +85,7 @@ export const cardCauses = {
   },
   "swiotlb-full": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Linux: kernel/dma/swiotlb.c, and its earlier wording as users quote it
       "swiotlb buffer is full",
       /Can not allocate SWIOTLB buffer earlier/,
@@ -102,7 +102,7 @@ export const cardCauses = {
   },
   "rm-init-failed": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: osinit.c, gsp/kernel_gsp*.c, kernel-open/nvidia/nv.c, nv-pci.c, nvidia-drm-drv.c
       /RmInitAdapter failed/,
       /rm_init_adapter(?:\(\d{1,2}\))? failed/,

@@ -9,7 +9,7 @@ const MOUNT_FAILS =
 export const containerCauses = {
   "cdi-spec-stale": {
     severity: "critical",
-    signs: [
+    patterns: [
       // crun: src/libcrun/linux.c. runc: libcontainer/rootfs_linux.go. Their other wordings as users quote them.
       new RegExp(`${MOUNT_FAILS}(?:nvidia|libcuda|libnv)[\\w-]{0,30}\\.so\\.\\d{1,3}\\.\\d`),
       new RegExp(`${MOUNT_FAILS}firmware/nvidia/\\d{3}\\.`),
@@ -28,7 +28,7 @@ export const containerCauses = {
   },
   "container-runtime-missing": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Docker: daemon/errors.go, daemon/runtime_unix.go
       /could not select device driver '(?:nvidia|cdi)?'/,
       /could not select device driver with capabilities/,
@@ -67,7 +67,7 @@ export const containerCauses = {
   },
   "container-selinux": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Linux: security/selinux/avc.c. With permissive=1 the access went through.
       /avc: denied .{0,300}?scontext=\w{1,20}:\w{1,20}:(?:container\w{0,12}|svirt_lxc_net)_t\S{0,40} tcontext=\w{1,20}:object_r:(?:xserver_misc|dri)_device_t(?!.{0,60}permissive=1)/,
       /avc: denied .{0,100}?(?:name|path)='(?:\/dev\/)?nvidia.{0,120}?scontext=\w{1,20}:\w{1,20}:container\w{0,12}_t(?!.{0,130}permissive=1)/,
@@ -87,7 +87,7 @@ export const containerCauses = {
   "container-lost-gpu": {
     severity: "critical",
     // Closed source: nvidia-smi and libnvidia-ml 550. Then Ollama's gpu/: 999 is the same, and 800 "not permitted".
-    signs: [
+    patterns: [
       /Failed to initiali[sz]e NVML: Unknown Error/,
       /nvml vram init failure: 9 9 9|failed to get device context 8 0 0/,
     ],
@@ -103,7 +103,7 @@ export const containerCauses = {
   },
   "container-hook-failed": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libnvidia-container: src/cli/configure.c
       /nvidia-container-cli[\w.]{0,5}: (?:initialization|detection|device|container|mount|ldcache|permission|requirement) error/,
       // crun: src/libcrun/container.c

@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const displayCauses = {
   "xorg-conf-breaks-gui": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-gui-agent-linux: gui-agent/vmside.c
       /Xorg exited in the meantime/,
       // Xorg and NVIDIA's X driver (closed source), as users quote them.
@@ -35,7 +35,7 @@ export const displayCauses = {
   },
   "software-rendering": {
     severity: "info",
-    signs: [
+    patterns: [
       // Mesa's names, in the output of glxinfo, vulkaninfo and others as users quote it.
       /(?:renderer|device)(?: string| name)?'? [:=] '?(?:Gallium 0\.4 on )?(?:llvmpipe|softpipe|Software Rasterizer)/,
       /llvmpipe \(LLVM \d(?<!(?:Discarding|Ignoring|Skipping).{0,60})/,

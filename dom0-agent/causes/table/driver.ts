@@ -5,7 +5,7 @@ export const driverCauses = {
   "open-module-required": {
     severity: "critical",
     // Closed source: the proprietary module, as users quote it.
-    signs: [/requires use of the NVIDIA open/, /use of the NVIDIA open kernel modules/],
+    patterns: [/requires use of the NVIDIA open/, /use of the NVIDIA open kernel modules/],
     explains: ["rm-init-failed"],
     message: "This GPU works only with the open module, and the proprietary one is installed.",
     fix: "Set `driver: open` in the config, and on Debian also `nvidia_repo: true`. Then run: qvm-gpu apply QUBE",
@@ -13,7 +13,7 @@ export const driverCauses = {
   },
   "legacy-gpu": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Closed source: nv-kernel.o of 550.
       /(?:through|You can try) the NVIDIA [\w.-]{1,12} legacy/,
       /The [\d.]{3,12} NVIDIA driver will ignore/,
@@ -51,7 +51,7 @@ export const driverCauses = {
   },
   "open-module-unsupported-gpu": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: src/nvidia/arch/nvalloc/unix/src/osapi.c, and osinit.c of 515
       /system is not supported by open/,
       /because it does not include the required GPU/,
@@ -65,7 +65,7 @@ export const driverCauses = {
   },
   "driver-too-old": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: src/nvidia/arch/nvalloc/unix/src/osapi.c. Older modules, as users quote them.
       /not supported by the NVIDIA [\d.]{3,12} driver/,
       /not supported by the [\d.]{3,12} NVIDIA (?:Linux )?(?:graphics )?driver/,
@@ -84,7 +84,7 @@ export const driverCauses = {
   "gsp-firmware-missing": {
     severity: "critical",
     // nouveau's files are named by chip, not by version, and gsp_log*.bin is optional. Error -2 is ENOENT.
-    signs: [
+    patterns: [
       // Linux: drivers/base/firmware_loader/main.c. NVIDIA's open module: osinit.c.
       /nvidia\/[\d.]{3,12}\/gsp(?!_log)\w{0,12}\.bin(?:\.\w{2,3})? (?:failed(?! with error -(?!2\b)\d)|\(-2\))/,
       /RmFetchGspRmImages: No firmware image found/,
@@ -102,7 +102,7 @@ export const driverCauses = {
   },
   "driver-library-mismatch": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: src/nvidia/arch/nvalloc/unix/src/osapi.c, kernel-open/nvidia-modeset/nvidia-modeset-linux.c
       /API mismatch: the (?:client|NVIDIA kernel module)/,
       /kernel module and all NVIDIA driver components/,

@@ -24,7 +24,7 @@ export const firstStartCauses = {
   "gpu-no-interrupts": {
     severity: "critical",
     // The second number is the driver's status, and 0x45 is NV_ERR_IRQ_NOT_FIRING.
-    signs: [/RmInitAdapter failed! \(0x\w{2}:0x45:/],
+    patterns: [/RmInitAdapter failed! \(0x\w{2}:0x45:/],
     message: "The GPU's interrupts do not reach the driver.",
     fix: "When it sets a qube up, qvm-gpu tries the module parameter NVreg_EnableMSI=0 for this. Also update dom0.",
   },

@@ -3,7 +3,7 @@ import type { Cause } from "../cause.ts";
 export const lib32Causes = {
   "lib32-version-gone": {
     severity: "critical",
-    signs: [
+    patterns: [
       /Version '\S{1,60}' for 'nvidia-\S{1,60}:i386' was not found/,
       /No match for argument: xorg-x11-drv-nvidia\S{0,20}-libs-\d\S{0,40}\.i686/,
     ],

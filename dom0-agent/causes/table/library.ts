@@ -9,7 +9,7 @@ const DRIVER_LIBRARY =
 export const libraryCauses = {
   "driver-library-missing": {
     severity: "critical",
-    signs: [
+    patterns: [
       // glibc: elf/dl-load.c
       new RegExp(`${DRIVER_LIBRARY}'?: cannot open shared object`),
       new RegExp(`${DRIVER_LIBRARY} => not found`),
@@ -41,7 +41,7 @@ export const libraryCauses = {
   "no-32bit-libraries": {
     severity: "critical",
     // The loader's "gameoverlayrenderer.so ... wrong ELF class: ignored" is no sign: every Steam game logs it.
-    signs: [
+    patterns: [
       // Steam: steam.sh
       /missing the following 32.?bit libraries/,
       // Closed source: Steam's client, as users quote it. A 64-bit program may lack a visual for other reasons.

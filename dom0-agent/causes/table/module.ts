@@ -5,7 +5,7 @@ import { OUR_MODULE, unlessAnotherModuleFollows, unlessAnotherModulePrecedes } f
 export const moduleCauses = {
   "secure-boot-rejected": {
     severity: "critical",
-    signs: [
+    patterns: [
       // kmod: tools/modprobe.c. nvidia-installer: kernel.c.
       /nvidia[\w.-]{0,30}'?\)?: (?:Key was rejected by service|Required key not available)/,
       /Kernel module load error: (?:Key was rejected by service|Required key not available)/,
@@ -28,7 +28,7 @@ export const moduleCauses = {
   "module-missing-for-kernel": {
     severity: "critical",
     // "modinfo: ERROR: Module nvidia not found" is no sign: a healthy Debian says it, as its module has another name.
-    signs: [
+    patterns: [
       // kmod: tools/modprobe.c, libkmod/libkmod-module.c. systemd: src/shared/module-util.c.
       new RegExp(`FATAL: (?:Module )?${OUR_MODULE} not found`),
       new RegExp(`Module ${OUR_MODULE} not found in directory`),
@@ -54,7 +54,7 @@ export const moduleCauses = {
   },
   "nouveau-bound": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: kernel-open/nvidia/nv.c, nv-pci.c
       /probe routine was not called for/,
       /obtained ownership of the NVIDIA device/,

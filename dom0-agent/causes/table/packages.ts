@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const packagesCauses = {
   "package-lock": {
     severity: "critical",
-    signs: [
+    patterns: [
       // apt: apt-pkg/contrib/fileutl.cc, apt-pkg/deb/debsystem.cc
       /Could not get lock \/(?<!Waiting for cache lock:.{0,30})(?![^\n]{0,80}Permission denied)/,
       // To wait is no fault, if the work then goes on.
@@ -27,7 +27,7 @@ export const packagesCauses = {
   },
   "package-conflict": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libsolv: src/problems.c. dnf 5: libdnf5/base/solver_problems.cpp.
       /conflicts with [^\n]{1,100} provided by/,
       /cannot install both \S{1,100} (?:from \S{1,60} )?and/,
@@ -67,7 +67,7 @@ export const packagesCauses = {
   "package-interrupted": {
     severity: "critical",
     // apt: apt-pkg/deb/debsystem.cc, dpkgpm.cc
-    signs: [/dpkg was interrupted, you must manually run/, /Sub-process \/usr\/bin\/dpkg exited unexpectedly/],
+    patterns: [/dpkg was interrupted, you must manually run/, /Sub-process \/usr\/bin\/dpkg exited unexpectedly/],
     message: "dpkg was stopped in the middle of an install.",
     fix: "Finish the install with: qvm-gpu apply QUBE",
     afterApply:
@@ -77,7 +77,7 @@ export const packagesCauses = {
   "package-script-failed": {
     severity: "critical",
     // rpm: lib/rpmscript.cc. dnf 4 only warns of this. dnf 5 with rpm 6 goes on too, and fails at the end.
-    signs: [/scriptlet failed, exit status \d{1,3}(?=.{0,1500}Transaction failed)/],
+    patterns: [/scriptlet failed, exit status \d{1,3}(?=.{0,1500}Transaction failed)/],
     message: "A package's own script failed, so dnf reports the whole transaction as failed.",
     fix:
       "Read what the script printed with: qvm-gpu logs QUBE. Where dnf calls the error non-critical, the package is " +
@@ -86,7 +86,7 @@ export const packagesCauses = {
   "dnf-killed": {
     severity: "critical",
     // Our agent's own words.
-    signs: [/\bdnf was killed\./],
+    patterns: [/\bdnf was killed\./],
     message: "dnf was killed before it had ended its work.",
     fix: "Finish the install with: qvm-gpu apply QUBE. If dnf is killed again, raise `memory` in the config.",
     afterApply: "The qube may have run out of memory. Raise `memory` in the config, and then run: qvm-gpu apply QUBE",

@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const platformCauses = {
   "no-vtx": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libvirt: src/conf/capabilities.c. It names the first of these that the host lacks.
       "could not find capabilities for arch=x86_64",
       "capabilities for ostype=hvm",
@@ -26,7 +26,7 @@ export const platformCauses = {
   },
   "no-iommu": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Xen: tools/libs/light/libxl_pci.c, libxl_create.c
       "cannot be assigned - no IOMMU",
       /xc_assign_device failed: (?:Function not implemented|Operation not supported)/,
@@ -52,8 +52,8 @@ export const platformCauses = {
   },
   "rmrr-refused": {
     severity: "critical",
-    // "It's risky to assign" and the lines that list the regions are no signs: the device is then given.
-    signs: [
+    // "It's risky to assign" and the lines that list the regions are left out: the device is then given.
+    patterns: [
       // Xen: xen/drivers/passthrough/vtd/iommu.c, which refuses with EPERM, and pci.c
       /disallowed to assign .{0,30}with shared RMRR/,
       /RMRR mapping failed/,
@@ -74,7 +74,7 @@ export const platformCauses = {
   },
   "pciback-bind-failed": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Linux: drivers/xen/xen-pciback/pci_stub.c
       /Error parsing pci.?devs.?to.?hide/,
       /pciback[^\n]{0,30}(?:error -?\d{1,3} initializing device|probe (?:of \S{12} |with driver pciback )?failed)/,

@@ -36,7 +36,7 @@ export const preflightCauses = {
   },
   "device-missing": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/ext/pci.py, qubes/vm/qubesvm.py, qubes/device_protocol.py. Other classes use the same words.
       /\bPCI device [^\n]{0,100}?\d[^\s\d]{0,30} (?:does(?: not|n'?t) exist|(?:is )?not available)/,
       /\bPCI device dom0\S{1,80} (?:does(?: not|n't) exist|(?:is )?not available)/,
@@ -73,7 +73,7 @@ export const preflightCauses = {
   "device-unsafe": {
     severity: "critical",
     // libvirt: src/hypervisor/virhostdev.c, src/util/virpci.c
-    signs: ["Non-endpoint PCI devices cannot be assigned to guests", "Only PCI endpoint devices can be reset"],
+    patterns: ["Non-endpoint PCI devices cannot be assigned to guests", "Only PCI endpoint devices can be reset"],
     explains: ["pci-reset-failed"],
     message:
       "The config lists a PCI bridge, or a disk controller that dom0 drives. Handing either to a qube can stop the host.",

@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const programCauses = {
   "cuda-too-new": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libnvidia-container: src/cli/dsl.c
       /unsatisfied condition: cuda ?(?:>|\\u003e|&gt;)=/,
       /please update your driver to a newer version, or use an earlier cuda container/,
@@ -36,7 +36,7 @@ export const programCauses = {
   },
   "program-lacks-gpu-arch": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Closed source: libcuda 550, and the CUDA runtime, nvcc and a miner as users quote them.
       /no kernel image is available/,
       /(?:cudaErrorNoKernelImageForDevice|CUDA_ERROR_NO_BINARY_FOR_GPU|CUDA (?:runtime )?error:? \(?209\b)/,
@@ -82,8 +82,8 @@ export const programCauses = {
   },
   "cuda-toolkit-mismatch": {
     severity: "critical",
-    // "Has a minor version mismatch" and "the APIs are compatible" are no signs: the build goes on.
-    signs: [
+    // "Has a minor version mismatch" and "the APIs are compatible" are left out: the build goes on.
+    patterns: [
       // PyTorch: torch/utils/cpp_extension.py. torchvision: torchvision/extension.py.
       /(?:mismatches the version that was used|detected CUDA version \S{3,10} mismatches|Error\(CUDA_MISMATCH_MESSAGE)/,
       /PyTorch and torch\w{1,8} were compiled with different CUDA/,
@@ -100,7 +100,7 @@ export const programCauses = {
   },
   "vram-full": {
     severity: "critical",
-    signs: [
+    patterns: [
       // PyTorch: c10/cuda/CUDACachingAllocator.cpp, CUDAMallocAsyncAllocator.cpp
       /CUDA out of memory(?<!(?:avoid|prevent|if you|in case)[^\n]{0,50})/,
       /(?:OutOfMemoryError: Allocation on device|would exceed allowed memory\. \(out of memory)/,
@@ -129,7 +129,7 @@ export const programCauses = {
   },
   "qube-out-of-memory": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Linux: mm/oom_kill.c. A container's own limit is another matter.
       /deadlocked on memory/,
       /Out of memory(?<!cgroup out of memory): Kill(?:ed)? process \d{1,8} \((?:cc1|ld|dnf|apt|dpkg|dracut|ollama|llama|python|systemd|qrexec)/,

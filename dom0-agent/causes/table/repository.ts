@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const repositoryCauses = {
   "repo-key-rejected": {
     severity: "critical",
-    signs: [
+    patterns: [
       // apt: methods/gpgv.cc, methods/sqv.cc (which passes on sqv's words), apt-pkg/acquire-item.cc
       // Until its date, apt only warns of SHA-1, in the same words.
       /SHA1 is not considered secure(?<!(?:will reject signature|Audit:).{0,700})/,
@@ -37,7 +37,7 @@ export const repositoryCauses = {
   "repo-unreachable": {
     severity: "critical",
     // dnf logs a "Curl error" for each mirror that it skips, so that counts only when it gives up.
-    signs: [
+    patterns: [
       // dnf 4: dnf/repo.py, dnf/cli/cli.py. dnf 5: libdnf5/repo/. Earlier releases and yum, as users quote them.
       /Failed to download (?:metadata|packages)/,
       /Errors? during downloading metadata for repo/,
@@ -73,7 +73,7 @@ export const repositoryCauses = {
   },
   "apt-lists-stale": {
     severity: "critical",
-    signs: [
+    patterns: [
       // apt: apt-private/private-download.cc, private-install.cc
       /\.deb 404 Not Found/,
       /404 Not Found(?<=Err:?\d{0,4} .{1,300}\s(?:amd64|i386|all) \d\S{0,60} 404 Not Found)/,
@@ -96,7 +96,7 @@ export const repositoryCauses = {
   },
   "repo-date-rejected": {
     severity: "critical",
-    signs: [
+    patterns: [
       // apt: apt-pkg/acquire-item.cc
       /Release file for \S{1,200} is (?:not valid yet|expired)/,
     ],
@@ -108,7 +108,7 @@ export const repositoryCauses = {
   },
   "package-not-found": {
     severity: "critical",
-    signs: [
+    patterns: [
       // apt: apt-pkg/cacheset.cc, apt-private/private-cacheset.cc, private-output.cc, and its translations as users quote them
       /Unable to locate package/,
       /has no installation candidate/,

@@ -8,7 +8,7 @@ export const startCauses = {
   "pci-reset-failed": {
     severity: "critical",
     // libxl's "doesn't support reset from sysfs" is no sign: it is also logged for qubes that start.
-    signs: [
+    patterns: [
       // libvirt: src/util/virpci.c, src/hypervisor/virhostdev.c
       "Unable to reset PCI device",
       /(?:Unable to to|Failed to) reset PCI device/,
@@ -37,7 +37,7 @@ export const startCauses = {
   },
   "not-enough-memory": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/exc.py, and core-modules/000QubesVm.py in 3.2
       "Not enough memory to start domain",
       /(?:Not enough|insufficient) memory to start (?:qube|the qube|VM|'[\w.-]{1,31}' VM)/,
@@ -60,7 +60,7 @@ export const startCauses = {
   "qmemman-down": {
     severity: "critical",
     // qubes-core-admin: qubes/vm/qubesvm.py
-    signs: ["Failed to connect to qmemman"],
+    patterns: ["Failed to connect to qmemman"],
     message: "qmemman, which hands out the memory for each start, does not answer.",
     fix: "Start it in dom0 with sudo systemctl restart qubes-qmemman. If it stops again, read: journalctl -b -u qubes-qmemman",
   },

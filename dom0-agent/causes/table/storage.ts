@@ -7,7 +7,7 @@ export const storageCauses = {
   "pool-full": {
     severity: "critical",
     // "Sum of all thin volume sizes exceeds the size of thin pool" is no sign: every Qubes host is over-provisioned.
-    signs: [
+    patterns: [
       // LVM: lib/metadata/lv_manip.c, thin_manip.c, daemons/dmeventd/plugins/thin/dmeventd_thin.c
       "Cannot create new thin volume",
       /thin pool .{0,80}reached thres/,
@@ -26,7 +26,7 @@ export const storageCauses = {
   },
   "pool-not-active": {
     severity: "critical",
-    signs: [
+    patterns: [
       // LVM: lib/activate/activate.c, dev_manager.c, lib/metadata/lv_manip.c, thin_manip.c
       /is prohibited while logical volume \S{1,80}_t(?:meta|data) is active/,
       /Failed to (?:locally )?activate thin pool/,
@@ -49,7 +49,7 @@ export const storageCauses = {
   },
   "volume-missing": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/storage/lvm.py, file.py, reflink.py
       /volume [\w.+-]{1,60}\/vm-[\w.-]{1,60} (?:is )?missing/,
       /Missing image file:? '?\/var\/lib\/qubes\/(?:appvms|vm-templates)/,
@@ -64,7 +64,7 @@ export const storageCauses = {
   },
   "volume-left-over": {
     severity: "critical",
-    signs: [
+    patterns: [
       // LVM: lib/metadata/lv_manip.c, lib/activate/activate.c
       /Logical Volume '?vm-[\w.-]{1,60}-(?:snap|volatile)'? already exists/,
       /Logical volume \S{1,60}\/vm-[\w.-]{1,60} (?:is )?in use/,

@@ -13,7 +13,7 @@ export const stubDomainCauses = {
   "stubdom-no-dma-memory": {
     severity: "critical",
     // That the buffer is only smaller than was asked for is no sign: good starts log that too.
-    signs: [
+    patterns: [
       // Linux before 6.12, as the stub domain's log has them.
       "Failed to get contiguous memory for DMA from Xen",
       "or the hypervisor memory is too fragmented",
@@ -27,7 +27,7 @@ export const stubDomainCauses = {
   },
   "pci-attach-timeout": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Xen: tools/libs/light/libxl_pci.c. In libxl_types.idl, -9 is TIMEDOUT. A good start may need a retry or two.
       /device.pci.add failed(?: for PCI device \S{3,40} \(?rc|:) -9\b/,
       /Retrying PCI add (?:[3-9]|10)\b/,
@@ -50,7 +50,7 @@ export const stubDomainCauses = {
   },
   "stubdom-start-timeout": {
     severity: "critical",
-    signs: [
+    patterns: [
       // Xen: tools/libs/light/libxl_dm.c, libxl_exec.c, libxl_create.c
       /Stubdom \d{1,5} for \d{1,5} start.?up.{0,3} (?:start.?up )?timed? out/,
       "startup: startup timed out",

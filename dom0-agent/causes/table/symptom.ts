@@ -11,7 +11,7 @@ const READ_XEN_LOGS =
 export const symptomCauses = {
   "driver-not-loaded": {
     severity: "critical",
-    signs: [
+    patterns: [
       // NVIDIA's open module: kernel-open/nvidia/nv.c
       /No NVIDIA (?:GPU|graphics adapter) found[.!]/,
       /NVIDIA probe routine failed for/,
@@ -48,7 +48,7 @@ export const symptomCauses = {
   },
   "domain-not-created": {
     severity: "critical",
-    signs: [
+    patterns: [
       // libvirt: src/libxl/libxl_domain.c
       "libxenlight failed to create new domain",
       // Xen: tools/libs/light/libxl_create.c, libxl_pci.c
@@ -70,7 +70,7 @@ export const symptomCauses = {
   },
   "qrexec-timeout": {
     severity: "critical",
-    signs: [
+    patterns: [
       // qubes-core-admin: qubes/vm/qubesvm.py. qubes-core-qrexec: daemon/qrexec-daemon.c.
       "Cannot connect to qrexec agent",
       /(?:Cannot|Can't|Could not) connect to (?:the |'\S{1,31}' )?qrexec.?agent/,

@@ -18,7 +18,7 @@ const APPLICATION = [13, 31, 43, 45];
 export const xidCauses = {
   "xid-hardware": {
     severity: "critical",
-    signs: [xid(HARDWARE)],
+    patterns: [xid(HARDWARE)],
     explains: ["xid-firmware", "xid-memory"],
     message: "The GPU's memory had an error that could not be corrected (Xid 48, 64, 95, 140, 171 or 172).",
     fix:
@@ -27,21 +27,21 @@ export const xidCauses = {
   },
   "xid-firmware": {
     severity: "critical",
-    signs: [xid(FIRMWARE)],
+    patterns: [xid(FIRMWARE)],
     explains: ["xid-error"],
     message: "The GPU's own firmware stopped or timed out (Xid 61, 62, 119 or 120).",
     fix: "Power the machine off and on. If it happens again, try another version of the driver.",
   },
   "xid-bus": {
     severity: "warning",
-    signs: [xid(BUS)],
+    patterns: [xid(BUS)],
     explains: ["xid-error"],
     message: "Commands reached the GPU damaged (Xid 32 or 80). Suspect the PCIe link or the passthrough.",
     fix: "Reseat the card, take out any riser, and update dom0.",
   },
   "xid-memory": {
     severity: "warning",
-    signs: [xid(WEAR)],
+    patterns: [xid(WEAR)],
     explains: ["xid-error"],
     message: "The GPU's memory had an error that the card contained (Xid 63, 92 or 94).",
     fix:
@@ -50,14 +50,14 @@ export const xidCauses = {
   },
   "xid-error": {
     severity: "warning",
-    signs: [xidOtherThan([79, ...HARDWARE, ...FIRMWARE, ...BUS, ...WEAR, ...APPLICATION])],
+    patterns: [xidOtherThan([79, ...HARDWARE, ...FIRMWARE, ...BUS, ...WEAR, ...APPLICATION])],
     explains: ["xid-application"],
     message: "The GPU reported an error (Xid).",
     fix: "Restart QUBE if the GPU misbehaves. NVIDIA's list of Xid errors says what the number means; 154 only follows another.",
   },
   "xid-application": {
     severity: "info",
-    signs: [xid(APPLICATION)],
+    patterns: [xid(APPLICATION)],
     message: "A program faulted on the GPU, or was killed while it used it (Xid 13, 31, 43 or 45).",
     fix: "Usually the program is at fault, and the GPU needs nothing. If many programs do it, suspect the driver or the card.",
   },

@@ -4,8 +4,8 @@ import { setFlagsFromString } from "node:v8";
 import { plainText } from "../../boundary/plain-text.ts";
 import { diagnoseStream, type Explanation } from "../../causes/diagnose.ts";
 import { failure } from "../../causes/finding.ts";
-import type { Lead } from "../../causes/leads.ts";
 import { decode, NotText } from "../../causes/log/decode.ts";
+import type { UnexplainedErrors } from "../../causes/unexplained-errors.ts";
 import { errorCode } from "../../system-error.ts";
 import type { Outcome, Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";
@@ -42,10 +42,10 @@ function outcome({ findings, leads }: Explanation, qube?: string): Outcome {
   const none = `No known cause was found in ${qube ? "these logs" : "this log"}. That does not prove that all is well.`;
   const next = `  Try the qube's kernel log (sudo dmesg), or in dom0: qvm-gpu health${qube ? ` ${qube}` : ""}`;
   if (leads.length === 0) return { exitCode: 0, json: { findings }, text: `${none}\n${next}` };
-  return { exitCode: 0, json: { findings, leads }, text: [none, ...leads.map(renderLead)].join("\n\n") };
+  return { exitCode: 0, json: { findings, leads }, text: [none, ...leads.map(renderErrors)].join("\n\n") };
 }
 
-function renderLead({ program, lines, next }: Lead): string {
+function renderErrors({ program, lines, next }: UnexplainedErrors): string {
   const width = widthOf();
   return [
     `${program} reported:`,

@@ -4,12 +4,12 @@ import { loadConfig } from "../../config/load.ts";
 import { isManaged } from "../../health/check.ts";
 import { findSubjects, type Subject } from "../../health/subjects.ts";
 import { leftHalted, type Tested, testQube } from "../../health/test.ts";
-import type { Settings } from "../../workflow/run.ts";
+import type { CommandSettings } from "../../workflow/run.ts";
 import { checkLines } from "../checks.ts";
 import type { Run } from "../command.ts";
 import { renderFindings } from "../findings.ts";
+import { withLockAndProgress } from "../long-command.ts";
 import { paint } from "../style.ts";
-import { attended } from "../watched.ts";
 
 const USUAL_SECONDS = 60;
 const STOPPING =
@@ -27,7 +27,7 @@ export const run: Run = async (names, flags) => {
   const isChosen = (one: Subject) => names.includes(one.name) || (isManaged(one) && !one.isNamesake);
   const chosen = (await findSubjects(names, specs)).filter(isChosen);
 
-  return attended("test", flags, STOPPING, async (settings) => {
+  return withLockAndProgress("test", flags, STOPPING, async (settings) => {
     const qubes: Tested[] = [];
     // In turn, since qubes share cards. Each is looked at anew: the tests before it took minutes.
     for (const first of chosen) {
@@ -41,7 +41,11 @@ export const run: Run = async (names, flags) => {
   });
 };
 
-async function shown(subject: Subject, seconds: number, { show, consent, stop, silenceMs }: Settings): Promise<Tested> {
+async function shown(
+  subject: Subject,
+  seconds: number,
+  { show, consent, stop, silenceMs }: CommandSettings,
+): Promise<Tested> {
   const tested = await testQube(subject, {
     seconds,
     silenceMs,

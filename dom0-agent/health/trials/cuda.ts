@@ -1,5 +1,5 @@
 /** What the errors of CUDA's driver API mean in a qube. The numbers are those of cuda.h. */
-import { finding, named } from "../../causes/finding.ts";
+import { finding, withQubeName } from "../../causes/finding.ts";
 import type { CauseCode } from "../../causes/table.ts";
 import type { Attempt } from "../../guest/session.ts";
 import { failed, PASSED, unchecked, type Verdict, withoutAnswer } from "./verdict.ts";
@@ -79,7 +79,7 @@ export function wrongWords({ wrong, address }: { wrong: number; address: string 
 export function judgeUnfinished(answer: Exclude<CudaAttempt, { state: "done" }>, qube: string): Verdict {
   if (answer.state === "no-card") return unchecked("CUDA lists fewer cards than nvidia-smi.");
   if (answer.state === "no-library") {
-    const [message, fix] = ["The qube's user cannot load libcuda.", named(REINSTALL, qube)];
+    const [message, fix] = ["The qube's user cannot load libcuda.", withQubeName(REINSTALL, qube)];
     return failed(finding("cuda-init-failed", { message, fix, evidence: answer.evidence }));
   }
   if (answer.state !== "refused") return withoutAnswer(answer, qube, "CUDA");
@@ -89,6 +89,10 @@ export function judgeUnfinished(answer: Exclude<CudaAttempt, { state: "done" }>,
   if (!meaning) return withoutAnswer({ state: "unexpected", evidence }, qube, "CUDA");
   const isForWantOfHelper = !answer.hasHelper && answer.call === "cuInit" && [100, 999].includes(answer.code);
   const { message, fix } = isForWantOfHelper ? NO_HELPER : meaning;
-  const found = finding(meaning.code, { qube, evidence, ...(message && fix && { message, fix: named(fix, qube) }) });
+  const found = finding(meaning.code, {
+    qube,
+    evidence,
+    ...(message && fix && { message, fix: withQubeName(fix, qube) }),
+  });
   return meaning.code === "gpu-busy" ? unchecked("The GPU is busy.", found) : failed(found);
 }

@@ -1,5 +1,5 @@
 import type { Engine } from "../../../protocol/values.ts";
-import { type Finding, finding, named } from "../../causes/finding.ts";
+import { type Finding, finding, withQubeName } from "../../causes/finding.ts";
 import type { Attempt } from "../../guest/session.ts";
 import { failed, PASSED, type Verdict, withoutAnswer } from "./verdict.ts";
 
@@ -21,5 +21,7 @@ export function judgeEngine(answer: Attempt<"engine">, qube: string, engine: Eng
   if (answer.state !== "done") return withoutAnswer(answer, qube, engine);
   const { fix, ...words } = REFUSALS[engine];
   const { acceptsGpu, evidence } = answer;
-  return acceptsGpu ? PASSED : failed(finding("engine-refuses-gpu", { ...words, fix: named(fix, qube), evidence }));
+  return acceptsGpu
+    ? PASSED
+    : failed(finding("engine-refuses-gpu", { ...words, fix: withQubeName(fix, qube), evidence }));
 }

@@ -4,7 +4,7 @@ import { stillThere } from "../../host/card-changes.ts";
 import type { Changes } from "../../machine/change.ts";
 import type { QubeHandle } from "../../machine/handle.ts";
 import { changeSetting, prefsOf, restoreSetting } from "../../machine/settings.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 
 const OFF = { what: "autostart: True -> False", sign: "~" } as const;
 const ON = { what: "autostart: False -> True", sign: "~" } as const;
@@ -24,7 +24,7 @@ export const autostartOff: Phase = {
 };
 
 /** The last change of all: the qube is verified, and the host has also outlived the card's reset at a shutdown. */
-export async function* autostartOn(run: Run): Changes {
+export async function* autostartOn(run: QubeRun): Changes {
   const { qube, spec, reporter } = run;
   if (!spec.autostart || (await isOn(run))) return;
   const cards = await cardsAtBoot(run);
@@ -43,18 +43,18 @@ function isOurs({ entry }: QubeHandle): boolean {
   return written.includes("True") && before !== "True";
 }
 
-const isOn = async ({ qube }: Run) => qube.entry.qube.cloneFinished && startsWithHost(await prefsOf(qube));
+const isOn = async ({ qube }: QubeRun) => qube.entry.qube.cloneFinished && startsWithHost(await prefsOf(qube));
 
-const cardsAtBoot = ({ spec, hardware }: Run) => cardsAmong(spec.keepDevices ? hardware.addresses : []);
+const cardsAtBoot = ({ spec, hardware }: QubeRun) => cardsAmong(spec.keepDevices ? hardware.addresses : []);
 
-function wasVerifiedWithItsCards({ qube: { entry }, hardware }: Run): boolean {
+function wasVerifiedWithItsCards({ qube: { entry }, hardware }: QubeRun): boolean {
   const tried = entry.verified?.gpus;
   return tried !== undefined && hardware.gpus.every((gpu) => tried.some((one) => stillThere(one, [gpu])));
 }
 
 /** One that would keep it was refused with the config. This one has yet to give it up, or has got it since. */
-async function rival({ qube }: Run, cards: string[]): Promise<Finding | undefined> {
-  const [other] = qube.around.isPlan ? [] : await autostartRivals(qube.name, cards);
+async function rival({ qube }: QubeRun, cards: string[]): Promise<Finding | undefined> {
+  const [other] = qube.context.isPlan ? [] : await autostartRivals(qube.name, cards);
   if (!other) return undefined;
   return finding("autostart-withheld", {
     message: `${qube.name} must not start with the host yet: ${other} does, with the same card.`,

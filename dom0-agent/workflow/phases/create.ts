@@ -1,6 +1,6 @@
-import { finishTakeOver } from "../../machine/former-self.ts";
 import { makeQube } from "../../machine/lifetime.ts";
 import { keepOldRoot } from "../../machine/old-root.ts";
+import { finishTakeOver } from "../../machine/renamed-or-restored.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import type { Phase } from "../run.ts";
 

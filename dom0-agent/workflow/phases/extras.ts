@@ -4,8 +4,8 @@ import { busyAddresses } from "../../machine/holders.ts";
 import { hasWrittenRoot } from "../../machine/pending-boot.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { goal, goalKey } from "../goal.ts";
-import { restartIfOwed } from "../restart.ts";
-import type { Phase, Run } from "../run.ts";
+import { restartIfPending } from "../restart.ts";
+import type { Phase, QubeRun } from "../run.ts";
 import { stepChanges, undoDroppedSteps } from "../steps.ts";
 import { askedDigest } from "../untouched.ts";
 
@@ -13,10 +13,10 @@ export const extras: Phase = {
   name: "extras",
   async *changes(run) {
     if (CLASSES[run.qube.class].ownsRoot) yield* options(run);
-    yield* restartIfOwed(run);
+    yield* restartIfPending(run);
     for (const [index, step] of run.spec.steps.entries()) {
       yield* stepChanges(run, step, index + 1);
-      yield* restartIfOwed(run);
+      yield* restartIfPending(run);
     }
     yield* undoDroppedSteps(run);
   },
@@ -28,7 +28,7 @@ export const extrasWhileBlocked: Phase = {
   isRare: true,
   async *changes(run) {
     const { qube, hardware } = run;
-    if (qube.around.isPlan) return;
+    if (qube.context.isPlan) return;
     const isBlocked =
       qube.entry.changed.setAside.length > 0 || (await busyAddresses(qube, hardware.addresses)).length > 0;
     if (isBlocked) yield* options(run);
@@ -36,7 +36,7 @@ export const extrasWhileBlocked: Phase = {
   },
 };
 
-export async function* optionGoals(run: Run, { readByDriver }: { readByDriver: boolean }): Changes {
+export async function* optionGoals(run: QubeRun, { readByDriver }: { readByDriver: boolean }): Changes {
   const { qube, spec } = run;
   for (const option of OPTION_NAMES.filter((name) => Boolean(OPTIONS[name].isReadByDriver) === readByDriver)) {
     const { name, args, what } = goalOf(option, spec);
@@ -50,11 +50,11 @@ export async function* optionGoals(run: Run, { readByDriver }: { readByDriver: b
   }
 }
 
-async function* options(run: Run): Changes {
+async function* options(run: QubeRun): Changes {
   const { qube, spec } = run;
   yield* optionGoals(run, { readByDriver: false });
   // An option that is switched off takes its packages along, also one that the config now lists by name.
   const { extraPackages: packages } = spec;
-  if (packages.length > 0 && (spec.lib32 || (hasWrittenRoot(qube) && !qube.around.isPlan)))
+  if (packages.length > 0 && (spec.lib32 || (hasWrittenRoot(qube) && !qube.context.isPlan)))
     yield* goal(run, "packages", { packages }, `install ${packages.join(" ")}`);
 }

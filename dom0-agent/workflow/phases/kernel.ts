@@ -1,6 +1,6 @@
 import type { Change } from "../../machine/change.ts";
 import { ensure } from "../../machine/ensure.ts";
-import { oweRestart } from "../../machine/pending-boot.ts";
+import { noteRestartNeeded } from "../../machine/pending-boot.ts";
 import { startToBuild } from "../borrow.ts";
 import { goal } from "../goal.ts";
 import type { Phase } from "../run.ts";
@@ -24,7 +24,7 @@ export const kernel: Phase = {
         make: () => guest.session.run("rebuildBoot"),
       });
     }
-    await oweRestart(qube, "prefs");
+    await noteRestartNeeded(qube, "prefs");
     qube.record({ work: { onDom0Kernel: null } });
     yield* prefChanges(run);
     // A start that has just failed is tried again as plainly as can be.

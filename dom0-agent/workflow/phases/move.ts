@@ -7,11 +7,11 @@ import type { Changes } from "../../machine/change.ts";
 import type { Question } from "../../machine/consent.ts";
 import { ensure } from "../../machine/ensure.ts";
 import type { Patch } from "../../machine/handle.ts";
-import { inUse, outsideHolders } from "../../machine/holders.ts";
+import { inUseFailure, otherQubesUsing } from "../../machine/holders.ts";
 import { changeSetting, restoreSetting } from "../../machine/settings.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { readPrefs } from "../../qubes/prefs.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 
 export const move: Phase = {
   name: "move",
@@ -21,8 +21,8 @@ export const move: Phase = {
     const from = await presentTemplate(run);
     if (!spec.source || from === spec.source) return;
     // It is not moved for a check that could not follow.
-    const [holder] = qube.around.isPlan ? [] : await outsideHolders(qube, hardware.addresses);
-    if (holder) throw inUse(qube.name, holder);
+    const [holder] = qube.context.isPlan ? [] : await otherQubesUsing(qube, hardware.addresses);
+    if (holder) throw inUseFailure(qube.name, holder);
     yield* ensure(qube, { power: "halted" });
     yield* changeSetting(qube, "prefs", "template", spec.source, {
       what: `template: ${from} -> ${spec.source}`,
@@ -32,36 +32,36 @@ export const move: Phase = {
 };
 
 /** None once it is there, as in a run that is resumed. */
-export async function moveQuestions(run: Run): Promise<Question[]> {
+export async function moveQuestions(run: QubeRun): Promise<Question[]> {
   const [{ name }, to] = [run.qube, run.spec.source];
-  const from = run.leaves && (await presentTemplate(run));
+  const from = run.oldTemplate && (await presentTemplate(run));
   if (!from || !to || from === to) return [];
   const statement = `${name} will be moved from ${from} to ${to}, and moved back if it fails its check there. Its private volume stays as it is.`;
   return [{ topic: "move", about: [`from ${from}`], statement }];
 }
 
 /** Its new template cannot be verified while it runs with the card. */
-export function holdsCardOfNewTemplate({ leaves, parent, hardware }: Run): boolean {
-  if (!leaves || !parent || parent.guest.isVerifiedAndUntouched) return false;
+export function holdsCardOfNewTemplate({ oldTemplate, parent, hardware }: QubeRun): boolean {
+  if (!oldTemplate || !parent || parent.guest.isVerifiedAndUntouched) return false;
   return parent.hardware.addresses.some((address) => hardware.assignedAtFirst.includes(address));
 }
 
 /** After a failure. The qube is left halted. */
-export async function* moveBack(run: Run): Changes {
-  const { qube, spec, leaves } = run;
-  const isOurs = qube.entry.changed.prefs.template && leaves && leaves !== spec.source;
+export async function* moveBack(run: QubeRun): Changes {
+  const { qube, spec, oldTemplate } = run;
+  const isOurs = qube.entry.changed.prefs.template && oldTemplate && oldTemplate !== spec.source;
   if (!isOurs || (await presentTemplate(run)) !== spec.source) return;
   yield* ensure(qube, { power: "halted" });
-  yield* restoreSetting(qube, "prefs", "template", { what: `template: ${spec.source} -> ${leaves}`, sign: "~" });
-  const message = `${qube.name} failed its checks on ${spec.source}, and is on ${leaves} again.`;
-  const fix = `Solve the problem, and try again with "qvm-gpu resume". Or set "source: ${leaves}" again, and run: qvm-gpu apply`;
-  if ((await presentTemplate(run)) === leaves) qube.around.warn(finding("move-reverted", { message, fix }));
+  yield* restoreSetting(qube, "prefs", "template", { what: `template: ${spec.source} -> ${oldTemplate}`, sign: "~" });
+  const message = `${qube.name} failed its checks on ${spec.source}, and is on ${oldTemplate} again.`;
+  const fix = `Solve the problem, and try again with "qvm-gpu resume". Or set "source: ${oldTemplate}" again, and run: qvm-gpu apply`;
+  if ((await presentTemplate(run)) === oldTemplate) qube.context.warn(finding("move-reverted", { message, fix }));
 }
 
 /** For the record of a verified qube. */
-export function settledOnTemplate({ qube, spec }: Run): Patch {
+export function settledOnTemplate({ qube, spec }: QubeRun): Patch {
   const { template: _, ...prefs } = qube.entry.changed.prefs;
   return spec.source && !CLASSES[qube.class].ownsRoot ? { qube: { source: spec.source }, changed: { prefs } } : {};
 }
 
-const presentTemplate = async ({ qube }: Run) => (await readPrefs(qube.name)).template?.value;
+const presentTemplate = async ({ qube }: QubeRun) => (await readPrefs(qube.name)).template?.value;

@@ -4,7 +4,7 @@ import type { Changes } from "../../machine/change.ts";
 import { changeSetting, prefsOf } from "../../machine/settings.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { QubesError } from "../../qubes/errors.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 
 /** Before its first boot, so that a qube which is to be behind a VPN, or offline, never sees another network. */
 export const netvm: Phase = {
@@ -24,12 +24,12 @@ export const netvmAfterInstall: Phase = {
 };
 
 /** A standalone has no updates proxy, so it keeps the network that it has until its driver is in. */
-function isCutOffLast({ qube, spec }: Run): boolean {
+function isCutOffLast({ qube, spec }: QubeRun): boolean {
   const { ownsRoot, lendsRoot } = CLASSES[qube.class];
   return spec.netvm === "none" && ownsRoot && !lendsRoot;
 }
 
-async function* netvmChange({ qube, spec: { netvm: wanted } }: Run): Changes {
+async function* netvmChange({ qube, spec: { netvm: wanted } }: QubeRun): Changes {
   if (!wanted) return;
   const hasPrefs = qube.entry.qube.cloneFinished || CLASSES[qube.class].ownsRoot;
   const present = netvmIn(hasPrefs ? await prefsOf(qube) : {});

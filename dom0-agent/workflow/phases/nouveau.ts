@@ -3,7 +3,7 @@ import { isMarkedUnhealthy } from "../../journal/journal.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { goal } from "../goal.ts";
 import { restart } from "../restart.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 
 const RIVALS = /^(nouveau|nova_?core)$/i;
 
@@ -30,12 +30,12 @@ export const nouveau: Phase = {
   },
 };
 
-async function isClaimed(run: Run): Promise<boolean> {
+async function isClaimed(run: QubeRun): Promise<boolean> {
   return (await run.guest.session.ask("gpus")).some(({ driver }) => RIVALS.test(driver ?? ""));
 }
 
 /** A template that never has the card cannot see what its app qubes will. Debian's packages blacklist it themselves. */
-function mustGuess({ qube, guest, spec }: Run): boolean {
+function mustGuess({ qube, guest, spec }: QubeRun): boolean {
   const isLikely = guest.chosen?.distribution === "fedora" || isMarkedUnhealthy(qube.name);
   return CLASSES[qube.class].lendsRoot && !spec.devices?.length && isLikely;
 }

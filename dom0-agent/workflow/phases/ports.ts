@@ -19,7 +19,7 @@ export const portsClosed: Phase = {
     yield* removePortRules(
       spec,
       ({ server }, rule) => (server === qube.name ? !wanted.includes(rule) : existing?.includes(server) === false),
-      qube.around,
+      qube.context,
     );
   },
 };
@@ -33,9 +33,9 @@ export const portsOpened: Phase = {
     if (!inDom0()) reporter.warn(forDom0(spec, rules));
     const isNews =
       !inDom0() ||
-      (yield* addPortRules(qube.around.isPlan ? rules : await ofLivingClients(rules), qube.around)) ||
+      (yield* addPortRules(qube.context.isPlan ? rules : await ofLivingClients(rules), qube.context)) ||
       !qube.entry.verified;
-    if (isNews && !qube.around.isPlan) reporter.warn(forClients(spec));
+    if (isNews && !qube.context.isPlan) reporter.warn(forClients(spec));
   },
 };
 

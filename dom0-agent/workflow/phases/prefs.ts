@@ -5,7 +5,7 @@ import { changeSetting, featureWords, prefsOf, restoreSetting } from "../../mach
 import { CLASSES } from "../../qubes/classes.ts";
 import { readFeature } from "../../qubes/features.ts";
 import type { Prefs } from "../../qubes/prefs.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 
 export const prefs: Phase = {
   name: "prefs",
@@ -17,7 +17,7 @@ export const prefs: Phase = {
 };
 
 /** Qubes makes a disposable only from an app qube that says so. */
-async function* allowDisposables({ qube }: Run): Changes {
+async function* allowDisposables({ qube }: QubeRun): Changes {
   const { appSpecs, skipDom0 } = qube.entry.asked;
   if (skipDom0 || appSpecs.length === 0 || CLASSES[qube.class].lendsRoot) return;
   const name = "template_for_dispvms";
@@ -25,7 +25,7 @@ async function* allowDisposables({ qube }: Run): Changes {
     yield* changeSetting(qube, "prefs", name, "True", { what: `${name}: False -> True`, sign: "~" });
 }
 
-export async function* prefChanges(run: Run): Changes {
+export async function* prefChanges(run: QubeRun): Changes {
   if (run.qube.entry.asked.skipDom0) return;
   const present = await prefsOf(run.qube);
   for (const [name, value] of Object.entries(wanted(run, present))) {
@@ -40,7 +40,7 @@ export async function* prefChanges(run: Run): Changes {
   }
 }
 
-function wanted({ qube, spec: asked }: Run, present: Prefs): Record<string, string | null> {
+function wanted({ qube, spec: asked }: QubeRun, present: Prefs): Record<string, string | null> {
   const { entry } = qube;
   const spec = withLowMemory(asked, entry, present);
   const changes = prefsToChange(spec, present);
@@ -55,7 +55,7 @@ function wanted({ qube, spec: asked }: Run, present: Prefs): Record<string, stri
 }
 
 /** Whether `featureChanges` will change one that is read at boot. */
-export async function changesFeatureReadAtBoot({ qube }: Run): Promise<boolean> {
+export async function changesFeatureReadAtBoot({ qube }: QubeRun): Promise<boolean> {
   const [wanted, ours] = [wantedFeatures(qube.entry.asked.spec), qube.entry.changed.features];
   for (const name of Object.keys({ ...ours, ...wanted }).filter(isFeatureReadAtBoot)) {
     const present = await readFeature(qube.name, name);
@@ -66,7 +66,7 @@ export async function changesFeatureReadAtBoot({ qube }: Run): Promise<boolean> 
 }
 
 /** A feature that the config no longer asks for goes back to what it was. */
-async function* featureChanges({ qube }: Run): Changes {
+async function* featureChanges({ qube }: QubeRun): Changes {
   const { asked, changed } = qube.entry;
   if (asked.skipDom0) return;
   const wanted = wantedFeatures(asked.spec);
@@ -76,7 +76,7 @@ async function* featureChanges({ qube }: Run): Changes {
   }
   const hasFeatures = qube.entry.qube.cloneFinished || CLASSES[qube.class].ownsRoot;
   for (const [name, value] of Object.entries(wanted)) {
-    if (hasFeatures && (await readFeature(qube.readsLike, name)) === value) continue;
+    if (hasFeatures && (await readFeature(qube.nameToReadFrom, name)) === value) continue;
     yield* changeSetting(qube, "features", name, value, { ...featureWords(name, value), ...restartFor(name) });
   }
 }

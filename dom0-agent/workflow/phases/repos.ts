@@ -4,9 +4,9 @@ import { requireSupported } from "../../driver/distributions.ts";
 import { nvidiaOnlyRefusal } from "../../driver/nvidia-only.ts";
 import { otherDriverRefusal } from "../../driver/switch.ts";
 import type { Changes } from "../../machine/change.ts";
-import { goal, type Inside } from "../goal.ts";
+import { goal, type QubeAndGuest } from "../goal.ts";
 import { needsGuestForIds } from "../hardware.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 
 export const repos: Phase = {
   name: "repos",
@@ -24,11 +24,11 @@ export const repos: Phase = {
   },
 };
 
-export function repairPackages(run: Inside): Changes {
+export function repairPackages(run: QubeAndGuest): Changes {
   return goal(run, "packagesSound", {}, "finish an interrupted package install", { holdsAtFirst: true });
 }
 
-export async function requireSupportedGuest({ qube: { name }, guest }: Run) {
+export async function requireSupportedGuest({ qube: { name }, guest }: QubeRun) {
   if (!guest.canAsk) return undefined;
   const system = await guest.session.ask("system");
   requireSupported(name, system.distribution, system.release);
@@ -38,7 +38,7 @@ export async function requireSupportedGuest({ qube: { name }, guest }: Run) {
   });
 }
 
-export function chooseFor({ spec, guest }: Run, system: Omit<DriverQuestion, "spec">): DriverChoice {
+export function chooseFor({ spec, guest }: QubeRun, system: Omit<DriverQuestion, "spec">): DriverChoice {
   const question = { ...system, spec };
   const driver = chooseDriver(question);
   const refusal = nvidiaOnlyRefusal(question, driver);
@@ -48,7 +48,7 @@ export function chooseFor({ spec, guest }: Run, system: Omit<DriverQuestion, "sp
 }
 
 /** Preflight went by the qube's features, which may be stale or absent. */
-async function chooseByGuest(run: Run): Promise<void> {
+async function chooseByGuest(run: QubeRun): Promise<void> {
   const { qube, guest, hardware } = run;
   const system = await requireSupportedGuest(run);
   if (!system) return;

@@ -3,12 +3,12 @@ import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import type { Changes } from "../../machine/change.ts";
 import { agree } from "../../machine/consent.ts";
 import { ensure } from "../../machine/ensure.ts";
-import { restartOwed } from "../../machine/pending-boot.ts";
+import { pendingRestart } from "../../machine/pending-boot.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { readVolume } from "../../qubes/volumes.ts";
 import { startToBuild } from "../borrow.ts";
-import { climb } from "../remedies/ladder.ts";
-import type { Phase, Run } from "../run.ts";
+import { tryRemedies } from "../remedies/try-remedies.ts";
+import type { Phase, QubeRun } from "../run.ts";
 import { askedDigest, templateOf } from "../untouched.ts";
 import { hasWorkWithoutGpu, setDevicesAside } from "./devices.ts";
 import { prefChanges } from "./prefs.ts";
@@ -17,7 +17,7 @@ export const start: Phase = {
   name: "start",
   async *changes(run) {
     const { qube } = run;
-    const isStale = qube.boot !== null && (restartOwed(qube) === "prefs" || (await runsOnOldRoot(run)));
+    const isStale = qube.boot !== null && (pendingRestart(qube) === "prefs" || (await runsOnOldRoot(run)));
     try {
       yield* bootOrRescue(run, isStale ? "restart the qube" : "start the qube", isStale ? qube.boot : null);
     } catch (error) {
@@ -30,11 +30,11 @@ export const start: Phase = {
 };
 
 /** What dom0's kernel does not mend may be the card's doing. */
-export async function* bootOrRescue(run: Run, what: string, laterThan: string | null): Changes {
+export async function* bootOrRescue(run: QubeRun, what: string, laterThan: string | null): Changes {
   try {
     yield* bootOnEitherKernel(run, what, laterThan);
   } catch (error) {
-    yield* climb(run, error, "dom0", () => ensure(run.qube, { power: "running" }, "start again"));
+    yield* tryRemedies(run, error, "dom0", () => ensure(run.qube, { power: "running" }, "start again"));
   }
 }
 
@@ -42,7 +42,7 @@ export async function* bootOrRescue(run: Run, what: string, laterThan: string | 
  * A qube that does not come up on its own kernel is started on dom0's. The phase "kernel" then mends it. A missing
  * kernel or GRUB shows only as a timeout, so that start is also how we tell it from the other causes of one.
  */
-async function* bootOnEitherKernel(run: Run, what: string, laterThan: string | null): Changes {
+async function* bootOnEitherKernel(run: QubeRun, what: string, laterThan: string | null): Changes {
   const { qube } = run;
   try {
     yield* ensure(qube, { power: "running", laterThan, startBy: (start) => startToBuild(run, start) }, what);
@@ -64,7 +64,7 @@ async function* bootOnEitherKernel(run: Run, what: string, laterThan: string | n
 }
 
 /** No yes is needed where it is we who have just switched the qube to its own kernel. */
-async function agreeToRescue({ qube }: Run, failedStart: unknown): Promise<void> {
+async function agreeToRescue({ qube }: QubeRun, failedStart: unknown): Promise<void> {
   const { verified, changed } = qube.entry;
   const isUntried = !verified && qube.bootsBegun === 0 && "kernel" in changed.prefs;
   if (qube.entry.qube.origin !== "adopted" || isUntried) return;
@@ -84,11 +84,11 @@ function afterBothKernels(onItsOwn: unknown, onDom0s: unknown): unknown {
 }
 
 /** We have changed its template, in this command or since the qube was verified. The owner's own updates can wait. */
-async function runsOnOldRoot(run: Run): Promise<boolean> {
+async function runsOnOldRoot(run: QubeRun): Promise<boolean> {
   const [{ qube }, template] = [run, templateOf(run)];
   if (!template) return false;
   const isChangedNow = template.reporter.result.changed;
-  if (isChangedNow && qube.around.isPlan) return true;
+  if (isChangedNow && qube.context.isPlan) return true;
   const isChanged = isChangedNow || qube.entry.verified?.template?.asked !== askedDigest(template);
   return isChanged && (await readVolume(qube.name, "root")).isOutdated;
 }

@@ -3,11 +3,11 @@ import { type Finding, failure, finding } from "../../causes/finding.ts";
 import { problemOf } from "../../journal/entry.ts";
 import type { Changes } from "../../machine/change.ts";
 import { isInOwnersBoot } from "../../machine/observe.ts";
-import { beforeGuestWrite, oweRestart, requireSameQube } from "../../machine/pending-boot.ts";
+import { beforeGuestWrite, noteRestartNeeded, requireSameQube } from "../../machine/pending-boot.ts";
 import { afterUpdate, recordUpdate, runQubesUpdater, type UpdaterRun } from "../../machine/update-root.ts";
 import { basedOn, listQubes } from "../../qubes/list.ts";
 import { restart } from "../restart.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 import { hasUpdaterFailed } from "../update.ts";
 import { repairPackages } from "./repos.ts";
 
@@ -32,7 +32,7 @@ export const update: Phase = {
     const findings = last.outcome === "failed" || last.outcome === "not-begun" ? causesOf(run, last) : [];
     reporter.result.findings.push(...findings);
     if (isChanged) {
-      await oweRestart(qube, "guest");
+      await noteRestartNeeded(qube, "guest");
       guest.noteChangeForNextBoot();
       reporter.result.changed = true;
     }
@@ -56,7 +56,7 @@ export const keepUpdate: Phase = {
   },
 };
 
-async function* tryUpdater(run: Run): Changes<UpdaterRun> {
+async function* tryUpdater(run: QubeRun): Changes<UpdaterRun> {
   const { qube, guest, reporter } = run;
   // The updater stops at an install that was cut short.
   yield* repairPackages(run);
@@ -65,7 +65,7 @@ async function* tryUpdater(run: Run): Changes<UpdaterRun> {
   return yield* runQubesUpdater(qube, (progress) => reporter.tell({ type: "progress", progress }));
 }
 
-function causesOf({ qube: { name: qube } }: Run, { exitCode, lastLines }: UpdaterRun): Finding[] {
+function causesOf({ qube: { name: qube } }: QubeRun, { exitCode, lastLines }: UpdaterRun): Finding[] {
   const named = diagnose(lastLines, qube).filter(({ severity }) => severity === "critical");
   const message = `Qubes' updater did not finish in ${qube}${exitCode === undefined ? "" : `, and exited with ${exitCode}`}.`;
   const evidence = named.length > 0 ? [] : lastLines.slice(-QUOTED_LINES);

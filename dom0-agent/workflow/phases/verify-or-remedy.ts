@@ -1,5 +1,5 @@
-import { climb } from "../remedies/ladder.ts";
-import { forgetFailures } from "../remedies/memory.ts";
+import { forgetFailures } from "../remedies/records.ts";
+import { tryRemedies } from "../remedies/try-remedies.ts";
 import { restart } from "../restart.ts";
 import type { Phase } from "../run.ts";
 import { verify } from "./verify.ts";
@@ -10,7 +10,7 @@ export const verifyOrRemedy: Phase = {
     try {
       yield* verify.changes(run);
     } catch (error) {
-      yield* climb(run, error, "guest", async function* () {
+      yield* tryRemedies(run, error, "guest", async function* () {
         yield* restart(run, "restart");
         yield* verify.changes(run);
       });

@@ -11,7 +11,7 @@ import { recordTrials } from "../../journal/trials.ts";
 import type { Changes } from "../../machine/change.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { restart } from "../restart.ts";
-import type { Phase, Run } from "../run.ts";
+import type { Phase, QubeRun } from "../run.ts";
 import { templateOf } from "../untouched.ts";
 
 type Repair = Extract<TaskName, keyof typeof TASKS> | "restart";
@@ -56,18 +56,18 @@ export const verify: Phase = {
         reporter.result.findings.push(...findings.map((one) => afterApply(one, qube.name, templateOf(run)?.qube.name)));
         const wasSpared = gpusToVerify < hardware.gpus.length;
         const fix = wasSpared && { fix: "To verify it with the GPU, run apply --verify while the card is free." };
-        if (wasSpared || (gpusToVerify === 0 && !run.isAwaited))
+        if (wasSpared || (gpusToVerify === 0 && !run.isNeededByAnother))
           reporter.warn(finding("gpu-not-verified", { qube: qube.name, ...fix }));
         return;
       }
       tried.push(repair);
       yield* make(run, repair);
-      if (qube.around.isPlan) return;
+      if (qube.context.isPlan) return;
     }
   },
 };
 
-async function examine(run: Run): Promise<Finding[]> {
+async function examine(run: QubeRun): Promise<Finding[]> {
   const {
     qube,
     guest,
@@ -79,7 +79,7 @@ async function examine(run: Run): Promise<Finding[]> {
   const options = firstOptionsOn([template?.spec, run.spec]);
   const expected = { qube: qube.name, gpuCount: gpusToVerify, template: template?.qube.name, ...options };
   // A plan only looks.
-  const tried = qube.around.isPlan ? undefined : await runChecks(guest.session, expected);
+  const tried = qube.context.isPlan ? undefined : await runChecks(guest.session, expected);
   if (tried) recordTrials(qube.name, qube.boot, tried.faults);
   const facts = tried?.facts ?? (await gatherFacts(guest.session, options));
   result.checks = tried?.checks ?? result.checks;
@@ -88,16 +88,16 @@ async function examine(run: Run): Promise<Finding[]> {
   const wasSpared = gpusToVerify < run.hardware.gpus.length;
   result.summary = wasSpared && last?.driverVersion === summary.driverVersion ? last : summary;
   // A plan has already announced the changes that would mend what is found.
-  if (qube.around.isPlan && result.changed) return [];
+  if (qube.context.isPlan && result.changed) return [];
   return tried?.findings ?? assess(facts, expected);
 }
 
-function canHelp({ qube, guest }: Run, repair: Repair): boolean {
+function canHelp({ qube, guest }: QubeRun, repair: Repair): boolean {
   if (repair === "restart") return !guest.isFreshBoot;
   return repair !== "reinstallFirmware" || CLASSES[qube.class].ownsRoot;
 }
 
-async function* make(run: Run, repair: Repair): Changes {
+async function* make(run: QubeRun, repair: Repair): Changes {
   const { guest } = run;
   if (repair === "restart") {
     yield* restart(run, "restart");

@@ -5,17 +5,17 @@ import type { RemedyRecord } from "../../journal/entry.ts";
 import type { Changes } from "../../machine/change.ts";
 import type { Assignment } from "../../qubes/pci.ts";
 import type { Prefs } from "../../qubes/prefs.ts";
-import type { Run } from "../run.ts";
+import type { QubeRun } from "../run.ts";
 
 /** What is known of a card that has just failed. */
-export interface Case {
-  run: Run;
+export interface Situation {
+  run: QubeRun;
   host: HostWithVersions;
   prefs: Prefs;
   /** Of the qube's GPUs. */
   assigned: Assignment[];
   /** The qube whose root has the driver: this one, or its template. */
-  root: Run;
+  root: QubeRun;
   wasKilled: boolean;
   /** The root cause and its symptoms. */
   codes: CauseCode[];
@@ -23,33 +23,32 @@ export interface Case {
   failed: string[];
 }
 
-/** One rung of the ladder. */
 export interface Remedy {
   symptoms: CauseCode[];
   /** What the owner is to do. False where it does not fit the case, or has been done. */
-  advice(the: Case): string | false;
+  advice(situation: Situation): string | false;
   /** A sentence on what it costs in isolation. Left out, it costs none. */
   cost?: string;
   /** We know of no report that it helped under Qubes. */
   isUnproven?: true;
   /** Only a remedy that has this is tried unasked. */
-  trial?: Trial;
+  automatic?: AutomaticRemedy;
 }
 
-export interface Trial {
+export interface AutomaticRemedy {
   /** As in "qvm-gpu has tried ...". */
   what: string;
   /** Whether it is made before the qube starts, or inside it. */
   place: "dom0" | "guest";
-  isAllowed(the: Case): boolean;
+  isAllowed(situation: Situation): boolean;
   /** What `takeBack` has to know. It is journalled before `put`. */
-  before?(the: Case): string | null;
-  put(run: Run): Changes;
+  before?(situation: Situation): string | null;
+  put(run: QubeRun): Changes;
   /** Does nothing where `put` had no effect, or the owner has changed it since. */
-  takeBack(run: Run, record: RemedyRecord): Changes;
+  takeBack(run: QubeRun, record: RemedyRecord): Changes;
   /** After the next attempt, which may have failed for another reason. */
-  hasHelped(run: Run): boolean;
+  hasHelped(run: QubeRun): boolean;
   /** For one that has helped. `isSameCase` is false after a change of the card, dom0's versions or the config's memory. */
-  stays(run: Run, isSameCase: boolean): Promise<boolean>;
-  kept(run: Run): Finding;
+  stays(run: QubeRun, isSameSituation: boolean): Promise<boolean>;
+  kept(run: QubeRun): Finding;
 }

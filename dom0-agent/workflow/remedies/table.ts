@@ -1,4 +1,4 @@
-/** The ladder of remedies for a card that fails its first start or its first init, in the order in which to try them. */
+/** The remedies for a card that fails its first start or its first init, in the order in which to try them. */
 import type { CauseCode } from "../../causes/table.ts";
 import { identifyCard } from "../../driver/generations.ts";
 import { offersFor } from "../../driver/offers.ts";
@@ -6,8 +6,8 @@ import { wholeCards } from "../../host/cards.ts";
 import { outdatedPackages } from "../../host/versions.ts";
 import { LOW_MEMORY } from "../../journal/low-memory.ts";
 import { BELOW_HOLE_MIB } from "../../machine/unanswered-boot.ts";
-import type { Case, Remedy } from "./remedy.ts";
-import { lowMemory, noMsi } from "./trials.ts";
+import { lowMemory, noMsi } from "./automatic.ts";
+import type { Remedy, Situation } from "./remedy.ts";
 
 const NO_BOOT: CauseCode[] = ["qrexec-timeout"];
 const NO_INIT: CauseCode[] = ["rm-init-failed", "xid-firmware"];
@@ -38,39 +38,39 @@ export const REMEDIES: Record<string, Remedy> = {
     symptoms: NO_BOOT,
     advice: ({ prefs, run }) =>
       Number(prefs.memory?.value) > BELOW_HOLE_MIB && `Set \`memory: ${LOW_MEMORY}\` for ${run.qube.name}, as a test.`,
-    trial: lowMemory,
+    automatic: lowMemory,
   },
   "later-driver": {
     symptoms: NO_INIT,
-    advice(the) {
-      const needed = Math.max(...cardsOf(the).map(({ firstBranch }) => firstBranch));
-      const isOlder = Number.parseInt(the.run.reporter.result.summary?.driverVersion ?? "", 10) < needed;
-      return isOlder && `Update ${the.root.qube.name} to driver ${needed} or later.`;
+    advice(situation) {
+      const needed = Math.max(...cardsOf(situation).map(({ firstBranch }) => firstBranch));
+      const isOlder = Number.parseInt(situation.run.reporter.result.summary?.driverVersion ?? "", 10) < needed;
+      return isOlder && `Update ${situation.root.qube.name} to driver ${needed} or later.`;
     },
   },
   "no-msi": {
     symptoms: ["gpu-no-interrupts"],
-    advice: (the) => moduleParameter(the, "NVreg_EnableMSI=0", "Have the driver do without MSI interrupts"),
+    advice: (situation) => moduleParameter(situation, "NVreg_EnableMSI=0", "Have the driver do without MSI interrupts"),
     cost: "It probably weakens isolation only a little: the card then uses an interrupt line, which it may share.",
-    trial: noMsi,
+    automatic: noMsi,
   },
   "other-flavour": {
     symptoms: NO_INIT,
-    advice(the) {
-      const other = flavourOf(the) === "open" ? "proprietary" : "open";
-      const fits = cardsOf(the).every(({ flavours }) => flavours.includes(other));
-      const isOpen = fits && !the.failed.includes(`${other}-module`) && !doesNotCompile(the, other);
-      return isOpen && `Try the other module: set \`driver: ${other}\` for ${the.root.qube.name}.`;
+    advice(situation) {
+      const other = flavourOf(situation) === "open" ? "proprietary" : "open";
+      const fits = cardsOf(situation).every(({ flavours }) => flavours.includes(other));
+      const isOpen = fits && !situation.failed.includes(`${other}-module`) && !doesNotCompile(situation, other);
+      return isOpen && `Try the other module: set \`driver: ${other}\` for ${situation.root.qube.name}.`;
     },
     isUnproven: true,
   },
   "no-gsp": {
     symptoms: NO_INIT,
     // The open module cannot do without the GSP, and a card that it does not serve has none.
-    advice: (the) =>
-      flavourOf(the) === "proprietary" &&
-      cardsOf(the).some(({ flavours }) => flavours.includes("open")) &&
-      moduleParameter(the, "NVreg_EnableGpuFirmware=0", "Have the driver do without the card's GSP firmware"),
+    advice: (situation) =>
+      flavourOf(situation) === "proprietary" &&
+      cardsOf(situation).some(({ flavours }) => flavours.includes("open")) &&
+      moduleParameter(situation, "NVreg_EnableGpuFirmware=0", "Have the driver do without the card's GSP firmware"),
     isUnproven: true,
   },
   "bar-settings": {
@@ -87,24 +87,24 @@ export const REMEDIES: Record<string, Remedy> = {
   },
   permissive: {
     symptoms: [...NO_INIT, "fallen-off-bus"],
-    advice: (the) =>
-      deviceOption(the, "permissive", 'Only if "sudo dmesg" in dom0 shows a write to read-only config space'),
+    advice: (situation) =>
+      deviceOption(situation, "permissive", 'Only if "sudo dmesg" in dom0 shows a write to read-only config space'),
     cost: "It weakens isolation: the qube can then write all of the card's PCI configuration.",
     isUnproven: true,
   },
   "no-strict-reset": {
     symptoms: ["pci-reset-failed"],
-    advice: (the) => deviceOption(the, "no-strict-reset", "As a last resort"),
+    advice: (situation) => deviceOption(situation, "no-strict-reset", "As a last resort"),
     cost: "It weakens isolation: a card that is not reset can carry data or an attack from one qube to the next.",
   },
 };
 
-const cardsOf = ({ run }: Case) => run.hardware.gpus.flatMap(({ id }) => (id ? identifyCard(id) : []));
+const cardsOf = ({ run }: Situation) => run.hardware.gpus.flatMap(({ id }) => (id ? identifyCard(id) : []));
 
-export const flavourOf = ({ root }: Pick<Case, "root">) =>
+export const flavourOf = ({ root }: Pick<Situation, "root">) =>
   root.guest.chosen?.driver.flavour ?? root.qube.entry.guest.driver?.flavour;
 
-function doesNotCompile({ root: { guest } }: Case, flavour: string): boolean {
+function doesNotCompile({ root: { guest } }: Situation, flavour: string): boolean {
   const { distribution = "", release, driver } = guest.chosen ?? {};
   const offers = offersFor(distribution, release).filter(
     ({ needsNvidiaRepo = false }) => needsNvidiaRepo === driver?.nvidiaRepo,
@@ -112,13 +112,13 @@ function doesNotCompile({ root: { guest } }: Case, flavour: string): boolean {
   return offers.some(({ modules }) => modules.some((one) => one.flavour === flavour && one.doesNotCompile));
 }
 
-function moduleParameter({ root: { qube, spec } }: Case, setting: string, purpose: string): string | false {
+function moduleParameter({ root: { qube, spec } }: Situation, setting: string, purpose: string): string | false {
   const isSet = spec.steps.some((step) => step.kind === "file" && atob(step.file.base64).includes(setting));
   const step = `{file: /etc/modprobe.d/${setting.replace(/=.*/, "")}.conf, content: "options nvidia ${setting}", reboot: true}`;
   return !isSet && `${purpose}: add \`${step}\` to the \`steps\` of ${qube.name}.`;
 }
 
-function deviceOption({ assigned }: Case, option: string, condition: string): string | false {
+function deviceOption({ assigned }: Situation, option: string, condition: string): string | false {
   const lacking = assigned.filter(({ options }) => !options[option]);
   const entries = lacking.map(({ address }) => `\`{address: "${address}", ${option.replaceAll("-", "_")}: true}\``);
   return lacking.length > 0 && `${condition}, put ${entries.join(" and ")} under \`devices\`.`;

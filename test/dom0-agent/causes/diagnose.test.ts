@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { diagnose, leadsIn } from "../../../dom0-agent/causes/diagnose.ts";
+import { diagnose, unexplainedErrorsIn } from "../../../dom0-agent/causes/diagnose.ts";
 import { PASSAGE_LENGTH } from "../../../dom0-agent/causes/log/scanner.ts";
 import { causes } from "../../../dom0-agent/causes/table.ts";
 import { DISGUISES, failingLogs, harmlessLogs, unknownLogs } from "./logs.ts";
@@ -19,7 +19,7 @@ describe.each(Object.entries(DISGUISES))("%s", (_, disguise) => {
 });
 
 test("a failure of no known cause is no finding, and names its program with the lines that it wrote", () => {
-  const results = unknownLogs.map(({ log }) => [codes(log), leadsIn(["all is well", log])[0]]);
+  const results = unknownLogs.map(({ log }) => [codes(log), unexplainedErrorsIn(["all is well", log])[0]]);
   expect(results).toMatchObject(
     unknownLogs.map(({ heading, log }) => [[], { program: heading, lines: log.split("\n") }]),
   );

@@ -38,7 +38,7 @@ describe.skipIf(!existsSync(SHARED))("real logs", () => {
       ...(read("nvidia/causes.md") + read("nvidia/more-causes.md")).matchAll(/^\| ([a-z][a-z\d-]+) \|/gm),
     ].map(([, code]) => code);
     expect(listed.length).toBeGreaterThan(50);
-    expect(listed.filter((code) => !causes[code]?.signs)).toEqual([]);
+    expect(listed.filter((code) => !causes[code]?.patterns)).toEqual([]);
   });
 
   test.each(Object.entries(DISGUISES))("each field report gives its cause: %s", (_, disguise) => {

@@ -1,13 +1,13 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { COMPLAINTS, PATTERNS } from "../../../dom0-agent/causes/diagnose.ts";
+import { ERROR_PATTERNS, PATTERNS } from "../../../dom0-agent/causes/diagnose.ts";
 import { passage } from "../../../dom0-agent/causes/log/passage.ts";
 import { prepare, Scanner } from "../../../dom0-agent/causes/log/scanner.ts";
 import { causes } from "../../../dom0-agent/causes/table.ts";
 import { failingLogs, harmlessLogs, unknownLogs } from "./logs.ts";
 
-const SIGNS = [...PATTERNS, ...COMPLAINTS];
-const EXPRESSIONS = SIGNS.filter((sign) => sign instanceof RegExp);
+const ALL_PATTERNS = [...PATTERNS, ...ERROR_PATTERNS];
+const EXPRESSIONS = ALL_PATTERNS.filter((pattern) => pattern instanceof RegExp);
 
 test("no two files of the table have the same code, and none is left out", async () => {
   const files = readdirSync(new URL("../../../dom0-agent/causes/table", import.meta.url));
@@ -36,7 +36,7 @@ test("every pattern matches one of our logs, and is not skipped there", () => {
     scanner.write(logs.find(({ bare }) => find(bare, 0))?.log ?? "");
     return scanner.end()(pattern).length > 0;
   };
-  expect(SIGNS.filter((pattern) => !isFound(pattern))).toEqual([]);
+  expect(ALL_PATTERNS.filter((pattern) => !isFound(pattern))).toEqual([]);
 });
 
 test("every repetition in a pattern has a bound, which keeps the time linear", () => {

@@ -1,7 +1,7 @@
 /** A user has not read the source, so its private words stay out of the help and of the causes. */
 import { expect, test } from "vitest";
-import { PROGRAMS } from "../../../dom0-agent/causes/leads.ts";
 import { causes } from "../../../dom0-agent/causes/table.ts";
+import { PROGRAMS } from "../../../dom0-agent/causes/unexplained-errors.ts";
 import { COMMANDS, CONFIG_FLAG, JSON_FLAG } from "../../../dom0-agent/cli/commands.ts";
 
 const PRIVATE_WORDS = [

@@ -40,7 +40,7 @@ const NEEDS = every({
   power: [undefined, "running", "halted", "as-found"],
   laterThan: [null, BOOT, "5@20"],
   handsOver: [false, true],
-  isDoomed: [false, true],
+  isToBeDeleted: [false, true],
 });
 
 /** The design's rule: a boot is ours by its id, or, where a kill came before that, in a qube that we made and never finished. */
@@ -77,7 +77,7 @@ function faultIn(firstSeen, firstKnown, need) {
       case "stop":
         if (step.boot !== seen.boot) return "it stops another boot than the one that it saw";
         if (wasOwners && !known.agreedBoots.includes(step.boot)) return "it stops the owner's boot without a yes";
-        if (step.mayKill && !need.isDoomed && (wasOwners || known.leaveRunning))
+        if (step.mayKill && !need.isToBeDeleted && (wasOwners || known.leaveRunning))
           return "it may kill what the owner works in";
         seen = { ...seen, boot: null };
         // The observer notes that the owner was running it.

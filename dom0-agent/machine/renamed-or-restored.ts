@@ -19,7 +19,7 @@ import type { QubeHandle } from "./handle.ts";
 export const hasGpuPrefs = (prefs: Prefs) => Object.keys(prefsToChange(plainSpec("any"), prefs)).length === 0;
 
 /** Whether this qube, which we do not know, could be the one that the entry was about. */
-export async function resembles(entry: Entry, name: string, prefs: Prefs): Promise<boolean> {
+export async function couldBeSameQube(entry: Entry, name: string, prefs: Prefs): Promise<boolean> {
   const { asked, changed } = entry;
   const isOfOtherClass =
     (asked.spec.source || asked.spec.class) && classOf(asked.spec) !== classNamed(prefs.klass?.value);
@@ -33,12 +33,12 @@ export async function resembles(entry: Entry, name: string, prefs: Prefs): Promi
 }
 
 /** The record of a qube that is gone and that this one resembles, unless there are several. */
-export async function formerSelf(name: string, prefs: Prefs, source?: string): Promise<Entry | undefined> {
+export async function entryOfOldQube(name: string, prefs: Prefs, source?: string): Promise<Entry | undefined> {
   const existing = (await listQubes()).map((qube) => qube.name);
   const alike: Entry[] = [];
   for (const entry of readableEntries().filter(({ qube, work }) => qube.uuid && work.status !== "rolled-back")) {
     const holder = existing.includes(nameOf(entry)) ? await readPrefsIfThere(nameOf(entry)) : undefined;
-    if (holder?.uuid?.value !== entry.qube.uuid && (await resembles(entry, name, prefs))) alike.push(entry);
+    if (holder?.uuid?.value !== entry.qube.uuid && (await couldBeSameQube(entry, name, prefs))) alike.push(entry);
   }
   const narrowings = [
     alike.filter((one) => nameOf(one) === name),
@@ -49,9 +49,9 @@ export async function formerSelf(name: string, prefs: Prefs, source?: string): P
 }
 
 /** It counts as adopted, whoever made the old one: we cannot show that this one is ours to delete. */
-export async function takenOver(spec: Spec, prefs: Prefs): Promise<Entry> {
+export async function entryForTakeOver(spec: Spec, prefs: Prefs): Promise<Entry> {
   const fresh = newEntry(spec, "adopted", prefs.uuid?.value ?? null);
-  const former = await formerSelf(spec.name, prefs, spec.source);
+  const former = await entryOfOldQube(spec.name, prefs, spec.source);
   const isLeftOver = (CLASSES[classNamed(prefs.klass?.value)].ownsRoot && hasGpuPrefs(prefs)) || undefined;
   const formerly = former ? { name: nameOf(former), uuid: former.qube.uuid } : null;
   const { changed, guest } = former ?? fresh;

@@ -1,4 +1,4 @@
-/** Climbs the ladder in table.ts: tries each safe remedy once, keeps the one that helps, and names the rest. */
+/** Goes through table.ts: tries each safe remedy once, keeps the one that helps, and names the rest. */
 import { Failure, type Finding } from "../../causes/finding.ts";
 import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import { causes } from "../../causes/table.ts";
@@ -9,38 +9,43 @@ import type { RemedyRecord } from "../../journal/entry.ts";
 import type { Changes } from "../../machine/change.ts";
 import { observeDevices } from "../../machine/observe.ts";
 import { prefsOf } from "../../machine/settings.ts";
-import type { Run } from "../run.ts";
+import type { QubeRun } from "../run.ts";
 import { templateOf } from "../untouched.ts";
-import { caseDigest, failedRemedies, record, recordsOf, takeBack } from "./memory.ts";
-import type { Case, Remedy, Trial } from "./remedy.ts";
+import { failedRemedies, record, recordsOf, situationDigest, takeBack } from "./records.ts";
+import type { AutomaticRemedy, Remedy, Situation } from "./remedy.ts";
 import { flavourOf, REMEDIES } from "./table.ts";
 
 const SYMPTOMS = Object.values(REMEDIES).flatMap(({ symptoms }) => symptoms);
 
-/** A start inside the verification has been up the ladder already. */
-class Advised extends Failure {}
+/** A start inside the verification has had its remedies tried already. */
+class FailureWithAdvice extends Failure {}
 
 /** Returns if a remedy has made `attempt` succeed. Otherwise throws `error`, with what the owner can do next. */
-export async function* climb(
-  run: Run,
+export async function* tryRemedies(
+  run: QubeRun,
   error: unknown,
-  place: Trial["place"],
+  place: AutomaticRemedy["place"],
   attempt: () => Changes<unknown>,
 ): Changes {
   const [root, ...others] = findingsOf(error);
-  if (!root || !SYMPTOMS.includes(root.code) || error instanceof Advised || !isFirstTime(run)) throw error;
-  const the = await caseOf(run, root);
-  if (the.assigned.length === 0) throw error;
-  const flavour = place === "guest" && flavourOf(the);
-  if (flavour) record(run, { ...failureRecord(the), name: `${flavour}-module`, isInPlace: false, before: null });
-  for (const [name, { trial }] of openRemedies(the)) {
-    if (trial?.place === place && trial.isAllowed(the) && (yield* tryOut(the, name, trial, attempt))) return;
+  if (!root || !SYMPTOMS.includes(root.code) || error instanceof FailureWithAdvice || !isFirstTime(run)) throw error;
+  const situation = await situationOf(run, root);
+  if (situation.assigned.length === 0) throw error;
+  const flavour = place === "guest" && flavourOf(situation);
+  if (flavour) record(run, { ...failureRecord(situation), name: `${flavour}-module`, isInPlace: false, before: null });
+  for (const [name, { automatic }] of openRemedies(situation)) {
+    if (
+      automatic?.place === place &&
+      automatic.isAllowed(situation) &&
+      (yield* tryOut(situation, name, automatic, attempt))
+    )
+      return;
   }
-  throw advised(root, others, await caseOf(run, root));
+  throw withAdvice(root, others, await situationOf(run, root));
 }
 
 /** A qube that has worked with these cards is left alone, unless it did so with a remedy that is gone. */
-function isFirstTime(run: Run): boolean {
+function isFirstTime(run: QubeRun): boolean {
   const { verified } = run.qube.entry;
   const isKnown = ({ id }: { id: string | null }) =>
     verified?.gpus.some(({ identity }) => !id || identity?.startsWith(id));
@@ -48,43 +53,48 @@ function isFirstTime(run: Run): boolean {
   return !hasWorked || recordsOf(run).some(({ outcome, isInPlace }) => outcome !== "failed" && !isInPlace);
 }
 
-async function* tryOut(the: Case, name: string, trial: Trial, attempt: () => Changes<unknown>): Changes<boolean> {
-  const { run, host } = the;
-  const [forCase, before] = [caseDigest(run, host), trial.before?.(the) ?? null];
+async function* tryOut(
+  situation: Situation,
+  name: string,
+  automatic: AutomaticRemedy,
+  attempt: () => Changes<unknown>,
+): Changes<boolean> {
+  const { run, host } = situation;
+  const [forCase, before] = [situationDigest(run, host), automatic.before?.(situation) ?? null];
   const begun: RemedyRecord = { name, outcome: null, isInPlace: true, before, forCase, onlyInHostBoot: null };
   record(run, begun);
-  yield* trial.put(run);
-  if (run.qube.around.isPlan) return true;
+  yield* automatic.put(run);
+  if (run.qube.context.isPlan) return true;
   try {
     yield* attempt();
     return true;
   } catch (error) {
-    if (trial.hasHelped(run) || hasCause(error, "interrupted")) throw error;
+    if (automatic.hasHelped(run) || hasCause(error, "interrupted")) throw error;
     // Any other failure, such as a lack of memory, says nothing of the remedy.
     const hasFailed = hasCause(error, ...SYMPTOMS);
-    const ended = hasFailed ? { ...begun, ...failureRecord(the) } : begun;
+    const ended = hasFailed ? { ...begun, ...failureRecord(situation) } : begun;
     record(run, ended);
     // In a qube that no longer answers, it is taken back as soon as a later run gets in.
-    if (trial.place === "guest" && !run.guest.isCurrent) throw error;
-    yield* takeBack(run, trial, ended);
+    if (automatic.place === "guest" && !run.guest.isCurrent) throw error;
+    yield* takeBack(run, automatic, ended);
     if (hasFailed) return false;
     throw error;
   } finally {
-    if (trial.hasHelped(run)) keep(run, trial, begun);
+    if (automatic.hasHelped(run)) keep(run, automatic, begun);
   }
 }
 
-function keep(run: Run, trial: Trial, begun: RemedyRecord): void {
+function keep(run: QubeRun, automatic: AutomaticRemedy, begun: RemedyRecord): void {
   record(run, { ...begun, outcome: "helped" });
-  run.reporter.warn(trial.kept(run));
+  run.reporter.warn(automatic.kept(run));
 }
 
-function failureRecord({ run, host, wasKilled }: Case) {
+function failureRecord({ run, host, wasKilled }: Situation) {
   const onlyInHostBoot = wasKilled ? readBootId() : null;
-  return { outcome: "failed", forCase: caseDigest(run, host), onlyInHostBoot } as const;
+  return { outcome: "failed", forCase: situationDigest(run, host), onlyInHostBoot } as const;
 }
 
-async function caseOf(run: Run, root: Finding): Promise<Case> {
+async function situationOf(run: QubeRun, root: Finding): Promise<Situation> {
   const [host, prefs, { assigned }] = await Promise.all([
     readHostWithVersions(),
     prefsOf(run.qube),
@@ -103,27 +113,28 @@ async function caseOf(run: Run, root: Finding): Promise<Case> {
   };
 }
 
-function openRemedies(the: Case): [string, Remedy][] {
+function openRemedies(situation: Situation): [string, Remedy][] {
   const isDone = (name: string) =>
-    the.failed.includes(name) || recordsOf(the.run).some((one) => one.name === name && one.isInPlace);
+    situation.failed.includes(name) || recordsOf(situation.run).some((one) => one.name === name && one.isInPlace);
   return Object.entries(REMEDIES).filter(
-    ([name, { symptoms, advice }]) => symptoms.some((code) => the.codes.includes(code)) && !isDone(name) && advice(the),
+    ([name, { symptoms, advice }]) =>
+      symptoms.some((code) => situation.codes.includes(code)) && !isDone(name) && advice(situation),
   );
 }
 
-function advised(root: Finding, others: Finding[], the: Case): Failure {
-  const { name } = the.run.qube;
-  const tried = the.failed.flatMap((failed) => REMEDIES[failed]?.trial?.what ?? []);
+function withAdvice(root: Finding, others: Finding[], situation: Situation): Failure {
+  const { name } = situation.run.qube;
+  const tried = situation.failed.flatMap((failed) => REMEDIES[failed]?.automatic?.what ?? []);
   const inVain =
     tried.length > 0 ? ` qvm-gpu has tried ${tried.join(" and ")} without success, and has undone that.` : "";
-  const offers = openRemedies(the).map(([, remedy]) => inWords(remedy, the));
+  const offers = openRemedies(situation).map(([, remedy]) => inWords(remedy, situation));
   // A boot that does not answer has causes other than the card, and its own fix names them.
   const fix =
     root.code === "qrexec-timeout" ? [...offers, root.fix].join(" ") : inOrder([...exactFix(root), ...offers], name);
-  return new Advised([{ ...root, message: root.message + inVain, fix }, ...others]);
+  return new FailureWithAdvice([{ ...root, message: root.message + inVain, fix }, ...others]);
 }
 
-/** What the driver's log has pointed to, such as a loose power cable, comes before any rung. */
+/** What the driver's log has pointed to, such as a loose power cable, comes before any remedy. */
 const exactFix = ({ message }: Finding) =>
   causes["rm-init-failed"].cases.flatMap((known) => (known.message === message ? known.fix : []));
 
@@ -132,7 +143,7 @@ function inOrder([next, ...later]: string[], qube: string): string {
   return [next, ...later.map((words) => `- Failing that: ${words}`), `Then run: qvm-gpu apply ${qube}`].join("\n");
 }
 
-function inWords({ advice, cost, isUnproven }: Remedy, the: Case): string {
+function inWords({ advice, cost, isUnproven }: Remedy, situation: Situation): string {
   const evidence = isUnproven ? " No report is known in which this helped under Qubes." : "";
-  return `${advice(the)}${evidence} ${cost ?? "It does not weaken isolation."}`;
+  return `${advice(situation)}${evidence} ${cost ?? "It does not weaken isolation."}`;
 }

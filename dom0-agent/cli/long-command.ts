@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { hasCause } from "../causes/findings-of.ts";
 import { withLock } from "../journal/lock.ts";
 import type { Result } from "../workflow/result.ts";
-import type { Settings } from "../workflow/run.ts";
+import type { CommandSettings } from "../workflow/run.ts";
 import { requireConsent } from "./ask.ts";
 import type { Flags, Outcome } from "./command.ts";
 import { openDisplay } from "./progress.ts";
@@ -14,23 +14,23 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const STOPPING =
   'Stopping at a safe point. Press Ctrl-C again to quit at once. Either way, "qvm-gpu resume" continues the work.';
 
-export function watched(
+export function workOnQubes(
   command: string,
   flags: Flags,
-  work: (settings: Settings) => Promise<Result[]>,
+  work: (settings: CommandSettings) => Promise<Result[]>,
 ): Promise<Outcome> {
-  return attended(command, flags, STOPPING, async (settings) => {
+  return withLockAndProgress(command, flags, STOPPING, async (settings) => {
     const results = await work(settings);
     return resultsOutcome(results, renderResults(results));
   });
 }
 
 /** `stopping` is said at the first signal. */
-export async function attended(
+export async function withLockAndProgress(
   command: string,
   flags: Flags,
   stopping: string,
-  work: (settings: Settings) => Promise<Outcome>,
+  work: (settings: CommandSettings) => Promise<Outcome>,
 ): Promise<Outcome> {
   const display = openDisplay(flags.json ? process.stderr : process.stdout, flags.showOutput === true);
   const stop = new AbortController();
@@ -47,13 +47,13 @@ export async function attended(
       stopFor(signal);
     });
   }
-  const settings: Settings = {
+  const settings: CommandSettings = {
     ...settingsOf(flags),
     mode: "apply",
     stop: stop.signal,
-    consent: (statement, manner) =>
+    consent: (statement, questionOptions) =>
       display
-        .pause(() => requireConsent(statement, flags, manner))
+        .pause(() => requireConsent(statement, flags, questionOptions))
         .catch((error) => {
           // While a question is open, Ctrl-C comes as a key and not as a signal.
           if (hasCause(error, "interrupted")) stopFor("SIGINT");

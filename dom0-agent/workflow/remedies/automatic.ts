@@ -4,15 +4,15 @@ import { LOW_MEMORY } from "../../journal/low-memory.ts";
 import { changeSetting, prefsOf } from "../../machine/settings.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { goal, holds } from "../goal.ts";
-import type { Run } from "../run.ts";
-import type { Trial } from "./remedy.ts";
+import type { QubeRun } from "../run.ts";
+import type { AutomaticRemedy } from "./remedy.ts";
 
-const isLow = async ({ qube }: Run) => Number((await prefsOf(qube)).memory?.value) === LOW_MEMORY;
+const isLow = async ({ qube }: QubeRun) => Number((await prefsOf(qube)).memory?.value) === LOW_MEMORY;
 
-const setMemory = ({ qube }: Run, value: string | null, what: string) =>
+const setMemory = ({ qube }: QubeRun, value: string | null, what: string) =>
   changeSetting(qube, "prefs", "memory", value, { what, sign: "~", restart: "prefs" });
 
-export const lowMemory: Trial = {
+export const lowMemory: AutomaticRemedy = {
   what: `${LOW_MEMORY} MiB of memory`,
   place: "dom0",
   // The memory of an adopted qube may be the owner's choice, and that of an adopted template reaches their qubes.
@@ -27,7 +27,7 @@ export const lowMemory: Trial = {
     if (await isLow(run)) yield* setMemory(run, before, `memory: ${LOW_MEMORY} -> ${before ?? "default"}, as it was`);
   },
   hasHelped: ({ qube }) => qube.boot !== null,
-  stays: async (run, isSameCase) => isSameCase && isLow(run),
+  stays: async (run, isSameSituation) => isSameSituation && isLow(run),
   kept: ({ qube: { name } }) =>
     finding("pci-memory-hole", {
       severity: "warning",
@@ -36,7 +36,7 @@ export const lowMemory: Trial = {
     }),
 };
 
-export const noMsi: Trial = {
+export const noMsi: AutomaticRemedy = {
   what: "the driver without MSI interrupts",
   place: "guest",
   isAllowed: ({ run, root }) => run === root,

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { needOf, runsOf } from "../../../../dom0-agent/causes/log/needs.ts";
+import { fourGramsOf, prefilterFor } from "../../../../dom0-agent/causes/log/prefilter.ts";
 
 test.each([
   [/module missing/, "MODULE\n  mis\nsing", true],
@@ -16,5 +16,5 @@ test.each([
   [/failed(?! harmlessly)(?<!almost.{0,9})/, "failed", true],
   [/[(|\]]file\.name\(s\)\d/, "|file.name(s)1", true],
 ])("%s in %j: %s", (pattern, text, mayMatch) => {
-  expect(needOf(pattern)(runsOf(text))).toBe(mayMatch);
+  expect(prefilterFor(pattern)(fourGramsOf(text))).toBe(mayMatch);
 });

@@ -13,7 +13,7 @@ interface Claim {
  * Shares the host among the qubes of one run. A qube is admitted while there is a slot and memory for it,
  * and takes all its devices at once. Only an admitted qube holds devices, so none waits for ever.
  */
-export class Turns {
+export class ResourceQueue {
   readonly #claims = new Map<string, Claim>();
   readonly #stop: AbortSignal;
   #waiting: (() => void)[] = [];
@@ -36,12 +36,12 @@ export class Turns {
   }
 
   /** The other qubes of this run that take turns with it. */
-  rivals(qube: string): string[] {
+  qubesTakingTurns(qube: string): string[] {
     return this.#sharers(qube).flatMap(({ qube, claim }) => (claim.keepsDevices ? [] : [qube]));
   }
 
   /** Also while that qube restarts, when the GPU only looks free. */
-  keeper(qube: string): { qube: string; address: string } | undefined {
+  qubeKeepingDevice(qube: string): { qube: string; address: string } | undefined {
     const own = this.#claims.get(qube);
     const order = [...this.#claims.keys()];
     const isAhead = ({ qube: other, claim }: { qube: string; claim: Claim }) =>
@@ -66,7 +66,7 @@ export class Turns {
 
   takeDevices(qube: string, onWait: (what: string) => void): Promise<void> {
     return this.#take(qube, "hasDevices", onWait, () => {
-      const holder = this.rivals(qube).find((rival) => this.#claims.get(rival)?.hasDevices);
+      const holder = this.qubesTakingTurns(qube).find((rival) => this.#claims.get(rival)?.hasDevices);
       return holder && `${holder} to be done with the GPU`;
     });
   }

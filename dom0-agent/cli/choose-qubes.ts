@@ -3,12 +3,15 @@ import { loadConfig } from "../config/load.ts";
 import { configPath } from "../config/path.ts";
 import { plainSpec } from "../config/spec.ts";
 import { selectTargets } from "../config/targets.ts";
+import { type Inventory, readInventory } from "../workflow/inventory.ts";
 import { askToTakeOver } from "../workflow/take-over.ts";
-import { readWorld, type World } from "../workflow/world.ts";
 import type { Flags } from "./command.ts";
 
 /** Reads the config at once, and returns the step that asks qubesd which qubes are meant. */
-export function chooseQubes(operands: string[], flags: Flags): () => Promise<{ names: string[]; world: World }> {
+export function chooseQubes(
+  operands: string[],
+  flags: Flags,
+): () => Promise<{ names: string[]; inventory: Inventory }> {
   const config = loadConfig(flags.config);
   if (!config && operands.length === 0 && !flags.targets) {
     throw failure("config-missing", {
@@ -25,16 +28,19 @@ export function chooseQubes(operands: string[], flags: Flags): () => Promise<{ n
   }
   return async () => {
     const specs = config?.specs ?? [];
-    const world = await readWorld(specs, config?.places);
+    const inventory = await readInventory(specs, config?.places);
     const names = selectTargets(operands, flags, {
-      configured: specs.map((spec) => ({ name: spec.name, class: spec.class ?? world.qubes.get(spec.name)?.class })),
-      known: [...world.specs.keys()],
-      others: [...world.qubes.keys()],
+      configured: specs.map((spec) => ({
+        name: spec.name,
+        class: spec.class ?? inventory.qubes.get(spec.name)?.class,
+      })),
+      known: [...inventory.specs.keys()],
+      others: [...inventory.qubes.keys()],
     });
-    if (flags.takeOver) await askToTakeOver(names, world);
+    if (flags.takeOver) await askToTakeOver(names, inventory);
     for (const name of names.filter(() => flags.upgrade)) {
-      world.specs.set(name, { ...(world.specs.get(name) ?? plainSpec(name)), upgrade: true });
+      inventory.specs.set(name, { ...(inventory.specs.get(name) ?? plainSpec(name)), upgrade: true });
     }
-    return { names, world };
+    return { names, inventory };
   };
 }

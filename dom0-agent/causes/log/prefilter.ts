@@ -1,24 +1,24 @@
 /**
  * Most of a long log matches nothing. To run every pattern over it would read it hundreds of times, so it is read
- * once, for the runs of four characters that it has. A pattern is run only where the runs that it spells out are.
+ * once, for its 4-grams (runs of four characters). A pattern is run only where the 4-grams that it spells out are.
  */
 
-/** Says whether a text, given by its runs, may match. It errs only towards yes. */
-export type Need = (runs: Uint8Array) => boolean;
+/** Says whether a text, given by its 4-grams, may match. It errs only towards yes. */
+export type Prefilter = (fourGrams: Uint8Array) => boolean;
 
-export function needOf({ source }: RegExp): Need {
+export function prefilterFor({ source }: RegExp): Prefilter {
   return alternatives(source.match(TOKEN) ?? []);
 }
 
 /** For words that may have been misspelt. */
-export function needOfMost(words: string[], mostAbsent: number): Need {
+export function prefilterForMost(words: string[], mostAbsent: number): Prefilter {
   const hashes = hashesOf(words);
-  return (runs) => hashes.filter((hash) => !runs[hash]).length <= mostAbsent;
+  return (fourGrams) => hashes.filter((hash) => !fourGrams[hash]).length <= mostAbsent;
 }
 
 function hashesOf(words: string[]): number[] {
   const hashes: number[] = [];
-  for (const word of words) eachRun(word, (hash) => hashes.push(hash));
+  for (const word of words) eachFourGram(word, (hash) => hashes.push(hash));
   return hashes;
 }
 
@@ -26,22 +26,22 @@ const HASH_BITS = 18;
 const marks = new Uint8Array(2 ** HASH_BITS);
 
 /** The answer stands until the next call. */
-export function runsOf(text: string): Uint8Array {
+export function fourGramsOf(text: string): Uint8Array {
   marks.fill(0);
-  eachRun(text, (hash) => {
+  eachFourGram(text, (hash) => {
     marks[hash] = 1;
   });
   return marks;
 }
 
 /** Hashes every run of four characters, whatever their case and the white space between them. */
-function eachRun(text: string, take: (hash: number) => void): void {
-  let run = 0;
+function eachFourGram(text: string, take: (hash: number) => void): void {
+  let fourGram = 0;
   for (let at = 0; at < text.length; at++) {
     const character = text.charCodeAt(at);
     if (character <= 0x20) continue;
-    run = (run << 8) | (character & 0xff) | 0x20;
-    if (run >>> 24) take(Math.imul(run, 0x9e3779b1) >>> (32 - HASH_BITS));
+    fourGram = (fourGram << 8) | (character & 0xff) | 0x20;
+    if (fourGram >>> 24) take(Math.imul(fourGram, 0x9e3779b1) >>> (32 - HASH_BITS));
   }
 }
 
@@ -51,17 +51,17 @@ const LITERAL = /^(?:\\\W|[^.^$|()])$/;
 const REQUIRED_GROUP_END = /^\)(?:$|\+|\{[1-9])/;
 
 /** Takes tokens up to the ")" of the group that it is in, and leaves that. */
-function alternatives(tokens: string[]): Need {
+function alternatives(tokens: string[]): Prefilter {
   const choices = [sequence(tokens)];
   while (tokens[0] === "|") {
     tokens.shift();
     choices.push(sequence(tokens));
   }
-  return (runs) => choices.some((choice) => choice(runs));
+  return (fourGrams) => choices.some((choice) => choice(fourGrams));
 }
 
-function sequence(tokens: string[]): Need {
-  const groups: Need[] = [];
+function sequence(tokens: string[]): Prefilter {
+  const groups: Prefilter[] = [];
   const words = [""];
   while (tokens[0] && !/^[|)]/.test(tokens[0])) {
     const token = tokens.shift() ?? "";
@@ -72,5 +72,5 @@ function sequence(tokens: string[]): Need {
     if (REQUIRED_GROUP_END.test(tokens.shift() ?? "") && token === "(?:") groups.push(group);
   }
   const hashes = hashesOf(words);
-  return (runs) => hashes.every((hash) => runs[hash]) && groups.every((group) => group(runs));
+  return (fourGrams) => hashes.every((hash) => fourGrams[hash]) && groups.every((group) => group(fourGrams));
 }

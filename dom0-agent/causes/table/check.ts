@@ -18,10 +18,10 @@ const SEES_NO_DEVICE = [
 ];
 
 /** What shows only when the card or the display is made to work. */
-export const trialCauses = {
+export const checkCauses = {
   "cuda-init-failed": {
     severity: "critical",
-    signs: [...DOES_NOT_START, ...SEES_NO_DEVICE],
+    patterns: [...DOES_NOT_START, ...SEES_NO_DEVICE],
     message: "nvidia-smi lists the GPU, but CUDA does not start for the qube's user.",
     fix: `Restart QUBE: a suspend of the machine can leave CUDA so. If that does not help, ${ASK}`,
     cases: [
@@ -91,7 +91,7 @@ export const trialCauses = {
   "gui-failed": {
     severity: "critical",
     // systemd, as users quote it.
-    signs: [/qubes-gui-agent\.service: Failed with result/],
+    patterns: [/qubes-gui-agent\.service: Failed with result/],
     message: "QUBE cannot show windows: its X server or its GUI agent has failed.",
     fix:
       "Restart QUBE. If that does not help, move away any file that you added to /etc/X11, and read the whole log " +

@@ -10,7 +10,7 @@ import { listQubes, type Qube } from "../qubes/list.ts";
 import type { PciDevice } from "../qubes/pci-formats.ts";
 import { type Prefs, readPrefs } from "../qubes/prefs.ts";
 
-export interface World {
+export interface Inventory {
   qubes: Map<string, Qube>;
   devices: PciDevice[];
   host: Host;
@@ -20,13 +20,13 @@ export interface World {
   /** Of the app qubes among those. A disposable's is its app qube, which is then here too. */
   templates: Map<string, string>;
   /** For those that are to move to their template above, or have yet to pass there: the one to go back to. */
-  leaving: Map<string, string>;
+  oldTemplates: Map<string, string>;
   toTakeOver: string[];
   /** As they were when first asked for. What changes a qube looks again. */
   prefsAtFirst(qube: string): Promise<Prefs>;
 }
 
-export async function readWorld(configured: Spec[], places: Places = new Map()): Promise<World> {
+export async function readInventory(configured: Spec[], places: Places = new Map()): Promise<Inventory> {
   const [list, devices, host] = await Promise.all([listQubes(), hostDevices(), readHost()]);
   const qubes = new Map(list.map((qube) => [qube.name, qube]));
   const specs = new Map(configured.map((spec) => [spec.name, spec]));
@@ -37,32 +37,32 @@ export async function readWorld(configured: Spec[], places: Places = new Map()):
     prefs.set(qube, known);
     return known;
   }
-  const world: World = {
+  const inventory: Inventory = {
     qubes,
     devices,
     host,
     specs,
     places,
     templates: new Map(),
-    leaving: new Map(),
+    oldTemplates: new Map(),
     toTakeOver: [],
     prefsAtFirst,
   };
-  for (const spec of specs.values()) await noteTemplate(world, spec);
-  return world;
+  for (const spec of specs.values()) await noteTemplate(inventory, spec);
+  return inventory;
 }
 
-export async function noteTemplate(world: World, spec: Spec): Promise<void> {
-  const [{ qubes, specs, templates, prefsAtFirst }, { name, source }] = [world, spec];
+export async function noteTemplate(inventory: Inventory, spec: Spec): Promise<void> {
+  const [{ qubes, specs, templates, prefsAtFirst }, { name, source }] = [inventory, spec];
   const found = qubes.get(name)?.class;
   const its = found ?? classOf(spec);
   if (!isManagedClass(its) || CLASSES[its].ownsRoot) return;
   const present = found && (await prefsAtFirst(name)).template?.value;
   const left = present && templateToLeave(spec, present);
-  if (left) world.leaving.set(name, left);
+  if (left) inventory.oldTemplates.set(name, left);
   const template = found && !left ? present : source;
   if (template) templates.set(name, template);
-  if (template && !specs.has(template)) await noteTemplate(world, plainSpec(template));
+  if (template && !specs.has(template)) await noteTemplate(inventory, plainSpec(template));
 }
 
 /** A move is asked for by a change of the config. Where it is the owner who has moved the qube, preflight refuses. */
@@ -77,11 +77,12 @@ function templateToLeave({ name, source }: Spec, present: string): string | unde
  * The specs of the qubes that run on this one's volumes: its app qubes, and their disposables. One that is leaving
  * still gets what it had, since it may have to come back.
  */
-export function specsBasedOn(base: string, { specs, templates, leaving }: World): Spec[] {
+export function specsBasedOn(base: string, { specs, templates, oldTemplates }: Inventory): Spec[] {
   const basesOf = (name: string) => [templates.get(name), templates.get(templates.get(name) ?? "")];
   const mayComeBack = ({ name }: Spec) =>
-    !basesOf(name).includes(base) && [leaving.get(name), leaving.get(templates.get(name) ?? "")].includes(base);
-  const had = leaving.size > 0 ? entryIfReadable(base)?.asked.appSpecs : undefined;
+    !basesOf(name).includes(base) &&
+    [oldTemplates.get(name), oldTemplates.get(templates.get(name) ?? "")].includes(base);
+  const had = oldTemplates.size > 0 ? entryIfReadable(base)?.asked.appSpecs : undefined;
   return [
     ...[...specs.values()].filter(({ name }) => basesOf(name).includes(base)),
     ...(had?.filter(mayComeBack) ?? []),
