@@ -1,15 +1,24 @@
 /** The closing words of plan, apply and resume. */
+
 import { WAITS_FOR_DOM0 } from "../causes/table.ts";
 import type { Result } from "../workflow/result.ts";
 import { checkLines } from "./checks.ts";
 import type { Outcome } from "./command.ts";
+import { estimateOf, estimateRows, type Total, totalInWords } from "./estimate.ts";
 import { renderFindings } from "./findings.ts";
 import { duration, paint, quoted, widthOf, wrap } from "./style.ts";
 
 const INDENT = " ".repeat(14);
 
-export function resultsOutcome(qubes: Result[], text: string): Outcome {
-  const json = { changed: qubes.some(({ changed }) => changed), qubes: qubes.map(({ signs: _, ...result }) => result) };
+/** Only a plan has a `total`. */
+export function resultsOutcome(qubes: Result[], text: string, total?: Total): Outcome {
+  const shown = qubes.map((result) => ({
+    ...result,
+    signs: undefined,
+    workload: undefined,
+    estimate: estimateOf(result),
+  }));
+  const json = { changed: qubes.some(({ changed }) => changed), qubes: shown, estimate: total };
   return { exitCode: qubes.every(({ ok }) => ok) ? 0 : 1, json, text };
 }
 
@@ -26,7 +35,7 @@ export function renderResults(results: Result[]): string {
   return [...blocks, ...next].join("\n\n");
 }
 
-export function renderPlan(results: Result[]): string {
+export function renderPlan(results: Result[], total: Total): string {
   const blocks = results.map((result) => {
     const { ok, changed, checked, driver, phases, signs } = result;
     const state = !ok ? paint("red", "refused") : changed ? "to change" : paint("green", "nothing to change");
@@ -38,12 +47,16 @@ export function renderPlan(results: Result[]): string {
       ok && !checked
         ? [paint("dim", "  plan could not look inside the qube, so its changes there are a forecast.")]
         : [];
-    return block(result, state, [...reason, ...lines, ...unchecked]);
+    const cost = estimateRows(result).flatMap(([label, words]) =>
+      wrap(words, widthOf(), `  ${label}:`.padEnd(INDENT.length), INDENT),
+    );
+    return block(result, state, [...reason, ...lines, ...cost, ...unchecked]);
   });
   const hint = results.some(({ ok, changed }) => ok && changed)
     ? ["Nothing has changed. To make these changes, type apply in place of plan."]
     : [];
-  return [...blocks, ...hint].join("\n\n") || "Nothing to do.";
+  const inAll = total ? [wrap(totalInWords(total), widthOf()).join("\n")] : [];
+  return [...blocks, ...inAll, ...hint].join("\n\n") || "Nothing to do.";
 }
 
 function block({ name, findings }: Result, state: string, lines: string[]): string {

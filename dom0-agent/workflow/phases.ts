@@ -19,6 +19,7 @@ import { start } from "./phases/start.ts";
 import { keepUpdate, update } from "./phases/update.ts";
 import { verifyOrRemedy } from "./phases/verify-or-remedy.ts";
 import { volume } from "./phases/volume.ts";
+import { workload } from "./phases/workload.ts";
 import { remediesIn } from "./remedies/records.ts";
 import type { Phase, QubeRun } from "./run.ts";
 import { isUpdating } from "./update.ts";
@@ -29,6 +30,7 @@ const isLookedInto = (run: QubeRun) => !run.guest.isVerifiedAndUntouched;
 const ownsRoot = (run: QubeRun) => isLookedInto(run) && CLASSES[run.qube.class].ownsRoot;
 const changesDom0 = (run: QubeRun) => !run.qube.entry.asked.skipDom0;
 const isMoved = (run: QubeRun) => run.oldTemplate !== undefined;
+const isForecast = (run: QubeRun) => ownsRoot(run) && run.qube.context.isPlan === true;
 const always = () => true;
 
 const agent: Phase = { name: "agent", changes: ({ guest }) => guest.connect() };
@@ -49,6 +51,7 @@ export const PHASES: [Phase, (run: QubeRun) => boolean][] = [
   [start, isLookedInto], //           It runs, with borrowed cores if it is new and has a module to compile.
   [agent, isLookedInto], //           Our agent answers, and no earlier job is at work.
   [remediesIn("guest"), ownsRoot], // The same as above, inside it.
+  [workload, isForecast], //          For `plan`: what the rest would download and compile is noted.
   [kernel, ownsRoot], //              It has a kernel that boots.
   [update, isUpdating], //            For `update`: Qubes' updater has run in it.
   [repos, ownsRoot], //               The driver's repositories are on.

@@ -1,5 +1,6 @@
 import type { Finding } from "../causes/finding.ts";
 import type { withoutSpace } from "../driver/choose.ts";
+import type { Workload } from "../driver/cost.ts";
 import type { Summary } from "../health/summary.ts";
 import { NOT_TRIED } from "../health/trials/verdict.ts";
 import type { Size } from "../host/idle.ts";
@@ -24,6 +25,8 @@ export interface Result {
   findings: Finding[];
   /** What it builds with, where it borrows for that. */
   borrowed?: Size;
+  /** Only in a plan, whose JSON has an estimate in its place. */
+  workload?: Workload;
   /** Only for an update. */
   reverted?: boolean;
 }

@@ -20,7 +20,7 @@ import { giveUp, provision, runPhase } from "./provision.ts";
 import type { CommandSettings, QubeRun } from "./run.ts";
 import { templateOf } from "./untouched.ts";
 
-const USUAL_CONCURRENCY = 4;
+export const USUAL_CONCURRENCY = 4;
 
 export async function schedule(
   runs: QubeRun[],
