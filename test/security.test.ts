@@ -1,22 +1,24 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { LIMITS } from "../protocol/limits.ts";
+import { securityPage } from "../scripts/audit-list.ts";
 
 const page = readFileSync("SECURITY.md", "utf8");
 
-function linesIn(path) {
-  if (statSync(path).isFile()) return readFileSync(path, "utf8").split("\n").length - 1;
-  return readdirSync(path).reduce((sum, name) => sum + linesIn(join(path, name)), 0);
-}
+const SIZE = /(?<=\| )[\d,]+(?= \|)/g;
+const sizesIn = (text) => (text.match(SIZE) ?? []).map((size) => Number(size.replace(",", "")));
+const AGAIN = "Run: npx tsx scripts/audit-list.ts";
 
-test("SECURITY.md gives the size of what an auditor reads to within 15%", () => {
-  const rows = [...page.matchAll(/^\| `([^`]+)` \| ([\d,]+) \|/gm)];
-  expect(rows.length).toBeGreaterThan(5);
-  for (const [, path, stated] of rows) {
-    const lines = linesIn(path);
-    expect(Math.abs(Number(stated.replace(",", "")) / lines - 1), `${path} has ${lines} lines`).toBeLessThan(0.15);
-  }
+test("SECURITY.md lists what the imports say, with sizes to within 15% or 30 lines", async () => {
+  const derived = await securityPage();
+  expect(page.replace(SIZE, "N"), AGAIN).toBe(derived.replace(SIZE, "N"));
+  const stated = sizesIn(page);
+  const wrong = sizesIn(derived).filter((size, at) => Math.abs(stated[at] - size) > Math.max(30, size * 0.15));
+  expect(wrong, AGAIN).toEqual([]);
+});
+
+test.each(["causes", "health", "daemon", "journal"])("SECURITY.md says that %s handles a qube's text", (folder) => {
+  expect(page).toMatch(new RegExp(`^\\| \`dom0-agent/${folder}\` \\| [\\d,]+ \\| [a-z]`, "m"));
 });
 
 test("SECURITY.md states the limits that are enforced", () => {

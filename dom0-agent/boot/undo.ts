@@ -1,10 +1,7 @@
 /** `qvm-gpu hide --undo`. */
 import { Failure, finding } from "../causes/finding.ts";
-import { startsWithHost } from "../host/autostart.ts";
+import { autostartingWith } from "../host/autostart.ts";
 import { noteHiding } from "../host/hiding.ts";
-import { listQubes } from "../qubes/list.ts";
-import { assignments } from "../qubes/pci.ts";
-import { readPrefsIfThere } from "../qubes/prefs.ts";
 import { type Agree, editsTo, make, show } from "./change.ts";
 import type { BootTexts } from "./files.ts";
 import { defaultsWithoutUs, isOurRescue, lastingIn, menuWithoutUs } from "./lasting.ts";
@@ -30,7 +27,8 @@ export async function undo({ kernelLine, functions }: Dom0, texts: BootTexts, ag
   const freed = hiddenByUs(texts).filter((address) => !hiddenByMenu(menu, functions).includes(address));
   if (edits.length > 0) {
     await checkUnsigned(kernelLine);
-    await checkNoAutostart(freed);
+    const starting = await autostartingWith(freed);
+    if (starting.length > 0) throw new Failure(starting.map((qube) => finding("autostart-needs-hiding", { qube })));
     await agree(
       show(edits),
       freed.length > 0 ? `No later boot will hide ${freed.join(", ")}.` : "What hide has written will be taken out.",
@@ -44,14 +42,4 @@ export async function undo({ kernelLine, functions }: Dom0, texts: BootTexts, ag
   await make(steps(), { isAllOrNone: false });
   await removeDrafts();
   return edits.length > 0;
-}
-
-async function checkNoAutostart(addresses: string[]): Promise<void> {
-  const starters = (await listQubes()).map(async ({ name: qube }) => {
-    if (!startsWithHost(await readPrefsIfThere(qube))) return [];
-    const hasCard = (await assignments(qube)).some(({ address }) => addresses.includes(address));
-    return hasCard ? [finding("autostart-needs-hiding", { qube })] : [];
-  });
-  const findings = (await Promise.all(starters)).flat();
-  if (findings.length > 0) throw new Failure(findings);
 }

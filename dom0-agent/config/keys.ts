@@ -58,7 +58,7 @@ const qubeKeys = (folder: string) =>
     steps: [steps(folder), "Your own files, packages and commands, in order."],
   }) as const;
 
-export type Settings = Filled<ReturnType<typeof qubeKeys>>;
+type Settings = Filled<ReturnType<typeof qubeKeys>>;
 
 export interface NamedSettings extends Settings {
   name: string;

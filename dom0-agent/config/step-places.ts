@@ -7,14 +7,14 @@ import type { Spec, Step } from "./spec.ts";
 
 type Stepped = Pick<Spec, "name" | "steps">;
 
-export interface StepPlace {
+interface StepPlace {
   class: ManagedClass;
   /** Those of the config that are based on it. */
   appQubes?: Stepped[];
   template?: string | undefined;
 }
 
-export interface StepProblem {
+interface StepProblem {
   message: string;
   fix: string;
   /** Otherwise it is a warning. */

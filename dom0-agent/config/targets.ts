@@ -4,7 +4,7 @@ import { inDom0 } from "../places.ts";
 import { matchesGlob } from "./glob.ts";
 import { nearest } from "./nearest.ts";
 
-export interface Targeting {
+interface Targeting {
   targets?: string;
   templates?: boolean;
   standalones?: boolean;
@@ -12,7 +12,7 @@ export interface Targeting {
   all?: boolean;
 }
 
-export interface Candidates {
+interface Candidates {
   /** What no name at all, --all and the flags for classes choose from. */
   configured: { name: string; class: string | undefined }[];
   /** What a glob chooses from. A glob never reaches a qube that we have not been told of. */

@@ -1,6 +1,5 @@
 /** A template that has run may have been updated. The daemon starts no qube, so it cannot look: it tells the owner. */
 import { finding } from "../causes/finding.ts";
-import { digest } from "../journal/digest.ts";
 import { entryIfReadable, unhealthyMark } from "../journal/journal.ts";
 import { isRootKnown, noteRootKnown } from "../journal/known-roots.ts";
 import { CLASSES } from "../qubes/classes.ts";
@@ -15,7 +14,7 @@ export async function warnOfChangedRoot({ name, class: kind, running }: Qube): P
   const { verified, qube, work } = entryIfReadable(name) ?? {};
   if (running || !CLASSES[kind].lendsRoot || !verified || work?.status !== "done") return;
   const revisions = await rootRevisions(name);
-  if (verified.root?.startsWith(`${digest(revisions)} `) || isRootKnown(name, revisions)) return;
+  if (isRootKnown(name, revisions, verified.root)) return;
   if ((await readPrefsIfThere(name))?.uuid?.value !== qube?.uuid) return;
   const apps = await basedOn(name);
   if (apps.length === 0) return noteRootKnown(name, revisions);

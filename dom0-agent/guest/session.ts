@@ -11,7 +11,7 @@ import { type CheckedReply, checkedReplies, checkedValue, Violation } from "../b
 import { callGuest, type GuestCall } from "../qubes/qrexec.ts";
 import { brokenCall, endedCall, failedRequest, timedOut } from "./failures.ts";
 
-export interface SessionOptions {
+interface SessionOptions {
   /** How long the guest may send no frame while it owes an answer. */
   silenceMs?: number;
   /** How long a probe or a check may take. */

@@ -34,11 +34,13 @@ export function onePerCode(findings: Finding[]): Finding[] {
   return [...merged.values()];
 }
 
+/** A full stop after the name ends the sentence. */
+const APPLIED_QUBE = /(?<=qvm-gpu apply )[\w.-]*[\w-]/g;
+
 /** A repair in an app qube's root would be lost at its shutdown. */
 export function toTemplate(found: Finding, { qube, template }: Pick<Expectation, "qube" | "template">): Finding {
   if (!template || !isInRoot(found.code)) return found;
-  return {
-    ...found,
-    fix: inTemplate(found.fix.replaceAll(`qvm-gpu apply ${qube}`, `qvm-gpu apply ${template}`), qube, template),
-  };
+  // By whole names: the fix may name the template already, and that name may begin with the qube's.
+  const fix = found.fix.replace(APPLIED_QUBE, (name) => (name === qube ? template : name));
+  return { ...found, fix: inTemplate(fix, qube, template) };
 }

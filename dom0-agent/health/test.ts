@@ -26,7 +26,7 @@ export interface Tested {
   findings: Finding[];
 }
 
-export interface Terms {
+interface Terms {
   seconds: number;
   silenceMs?: number;
   stop: AbortSignal;

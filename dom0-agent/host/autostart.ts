@@ -35,12 +35,12 @@ export async function notHiddenForGood(qube: string, cards: string[]): Promise<F
   return finding("autostart-withheld", { qube, message: `${qube} must not start with the host yet: its card ${why}.` });
 }
 
-/** The other qubes that start with the host and one of these cards. Qubes starts them in no order. */
-export async function autostartRivals(qube: string, cards: string[]): Promise<string[]> {
-  const rivals: string[] = [];
+/** The qubes, apart from `except`, that start with the host and one of these cards. Qubes starts them in no order. */
+export async function autostartingWith(cards: string[], except?: string): Promise<string[]> {
+  const found: string[] = [];
   for (const { name } of cards.length > 0 && inDom0() ? await listQubes() : []) {
-    if (name === qube || !startsWithHost(await readPrefsIfThere(name))) continue;
-    if ((await assignments(name)).some(({ address }) => cards.includes(address))) rivals.push(name);
+    if (name === except || !startsWithHost(await readPrefsIfThere(name))) continue;
+    if ((await assignments(name)).some(({ address }) => cards.includes(address))) found.push(name);
   }
-  return rivals;
+  return found;
 }

@@ -1,8 +1,8 @@
 /** How far `qvm-gpu hide` has come. GRUB's files are root's, so this goes by the kernel line and by hide's own note. */
-import { readStateFile, statePath, writeDurably } from "../journal/state-files.ts";
+import { statePath } from "../journal/state-files.ts";
+import { readBootNote, writeBootNote } from "./boot-note.ts";
 import type { Host } from "./facts.ts";
 import { hiddenAddresses, trialAddresses } from "./hide-option.ts";
-import { readBootId } from "./sysfs.ts";
 
 const STATES = ["not-hidden", "trial-next", "on-trial", "hidden"] as const;
 export type HidingState = (typeof STATES)[number];
@@ -25,16 +25,17 @@ export function noteHiding(addresses: string[], state: HidingState): void {
   const noted = readNote();
   if (addresses.every((address) => noted.get(address) === state)) return;
   for (const address of addresses) noted.set(address, state);
-  writeDurably(notePath(), [heading(), ...[...noted].map((pair) => pair.join(" ")), ""].join("\n"));
+  writeBootNote(
+    notePath(),
+    [...noted].map((pair) => pair.join(" ")),
+  );
 }
 
 const notePath = () => statePath("hiding");
-const heading = () => `boot ${readBootId()}`;
 
 function readNote(): Map<string, HidingState> {
-  const [first, ...lines] = (readStateFile(notePath()) ?? "").split("\n");
   const noted = new Map<string, HidingState>();
-  for (const line of first === heading() ? lines : []) {
+  for (const line of readBootNote(notePath()) ?? []) {
     const [address, word] = line.split(" ");
     const state = STATES.find((known) => known === word);
     if (address && state) noted.set(address, state);

@@ -5,7 +5,7 @@ import { type Untrusted, untrusted } from "../boundary/untrusted.ts";
 import { type Failure, failure } from "../causes/finding.ts";
 import { inDom0, qrexecClient } from "../places.ts";
 
-export type Service = "gpu.Agent" | "gpu.Health" | "qubes.VMShell";
+type Service = "gpu.Agent" | "gpu.Health" | "qubes.VMShell";
 
 export interface GuestCall {
   stdin: Writable;

@@ -1,6 +1,6 @@
 /** The Admin API's replies and events, from bytes to values. */
 
-export type Reply =
+type Reply =
   | { kind: "data"; data: string }
   | { kind: "error"; errorClass: string; message: string }
   /** A refusal, an unknown call or a crash in qubesd. Only qubesd's log says which. */

@@ -7,7 +7,7 @@ import { failure } from "../causes/finding.ts";
 import { inDom0, qubesdSocket } from "../places.ts";
 import { errorCode } from "../system-error.ts";
 
-export interface Call {
+interface Call {
   method: string;
   argument: string;
   qube: string;

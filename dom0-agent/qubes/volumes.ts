@@ -4,7 +4,7 @@ import { parseLines, parsePairs } from "./reply.ts";
 
 export type VolumeName = "root" | "private" | "volatile";
 
-export interface Volume {
+interface Volume {
   pool: string;
   size: number;
   usage: number;

@@ -3,7 +3,7 @@ import { Failure, type Finding, finding } from "../causes/finding.ts";
 import { nearest } from "../config/nearest.ts";
 import type { Spec } from "../config/spec.ts";
 import { unlessHidden } from "../config/targets.ts";
-import { autostartRivals, cardsAmong } from "../host/autostart.ts";
+import { autostartingWith, cardsAmong } from "../host/autostart.ts";
 import { lackOfPool } from "../host/pool.ts";
 import { entryIfReadable } from "../journal/journal.ts";
 import { inDom0 } from "../places.ts";
@@ -95,7 +95,7 @@ async function unfitAutostart(spec: Spec, inventory: Inventory): Promise<Unfit |
     if ((await cardsOf(other, inventory)).some((card) => cards.includes(card)))
       return unfit(other.name, "Keep it on one of the two.");
   }
-  const rival = (await autostartRivals(spec.name, cards)).find((other) => !willGiveUpAutostart(other, inventory));
+  const rival = (await autostartingWith(cards, spec.name)).find((other) => !willGiveUpAutostart(other, inventory));
   return rival ? unfit(rival, `Take the key out, or run: qvm-prefs ${rival} autostart false`) : undefined;
 }
 

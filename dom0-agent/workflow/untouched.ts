@@ -2,6 +2,7 @@
 import { agentIdentity } from "../guest/payload.ts";
 import { digest } from "../journal/digest.ts";
 import { isMarkedUnhealthy } from "../journal/journal.ts";
+import { describeRoot } from "../journal/known-roots.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import { readVolume, rootRevisions } from "../qubes/volumes.ts";
 import { goalKey, upgradeToken } from "./goal.ts";
@@ -41,11 +42,10 @@ export function askedDigest({ spec, qube, hardware }: QubeRun): string {
   return digest([asked, fullDesktop, deviceOptions, hardware.listedPorts, hardware.gpuIds, agentIdentity()]);
 }
 
-/** Every stop adds a revision. Where the pool keeps none, the space in use is all that tells. */
 export async function rootState(run: QubeRun): Promise<string> {
   const { name } = (templateOf(run) ?? run).qube;
-  const [{ size, usage }, revisions] = await Promise.all([readVolume(name, "root"), rootRevisions(name)]);
-  return `${digest(revisions)} ${size} ${usage}`;
+  const [volume, revisions] = await Promise.all([readVolume(name, "root"), rootRevisions(name)]);
+  return describeRoot(revisions, volume);
 }
 
 /** The run of the template whose root it has. */

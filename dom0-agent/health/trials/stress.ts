@@ -9,7 +9,7 @@ import { judgeUnfinished, wrongWords } from "./cuda.ts";
 import { byFindings, failed, PASSED, PATIENCE as patience, unchecked, type Verdict, worstOf } from "./verdict.ts";
 
 export const STRESS_NAMES = ["memory", "bandwidth", "soak"] as const;
-export type StressName = (typeof STRESS_NAMES)[number];
+type StressName = (typeof STRESS_NAMES)[number];
 
 type Usage = Extract<Attempt<"usage">, { state: "done" }>;
 

@@ -37,7 +37,7 @@ export function worstOf(verdicts: Verdict[]): Verdict {
   return { ...worst, findings: verdicts.flatMap(({ findings }) => findings), ...(measured.length > 0 && { measured }) };
 }
 
-export type NoAnswer =
+type NoAnswer =
   { state: "old-agent" | "hung" | "no-tool" } | { state: "unexpected" | "no-library"; evidence: string[] };
 
 /** `what` is our own name for the thing that was tried. */

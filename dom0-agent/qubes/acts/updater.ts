@@ -5,7 +5,7 @@ import { checkedLines, untrusted, Violation } from "../../boundary/untrusted.ts"
 import { failure } from "../../causes/finding.ts";
 import { confirm, type Target } from "./target.ts";
 
-export const UPDATER = "qubes-vm-update";
+const UPDATER = "qubes-vm-update";
 
 /** Without the first, it skips a qube that was checked within a week. */
 const FLAGS = ["--force-update", "--signal-no-updates", "--just-print-progress", "--show-output"];

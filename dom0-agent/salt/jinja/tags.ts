@@ -8,7 +8,7 @@ export interface Token {
   place: Place;
 }
 
-export type Piece = { place: Place } & ({ kind: "text"; text: string } | { kind: "{%" | "{{"; tokens: Token[] });
+type Piece = { place: Place } & ({ kind: "text"; text: string } | { kind: "{%" | "{{"; tokens: Token[] });
 
 const OPENING = /\{([%{#])([-+]?)/g;
 const CLOSING = { "%": /\s*([-+]?)%\}/y, "{": /\s*(-?)\}\}/y };

@@ -1,5 +1,5 @@
 import { type Finding, finding } from "../../causes/finding.ts";
-import { autostartRivals, cardsAmong, notHiddenForGood, startsWithHost } from "../../host/autostart.ts";
+import { autostartingWith, cardsAmong, notHiddenForGood, startsWithHost } from "../../host/autostart.ts";
 import { stillThere } from "../../host/card-changes.ts";
 import type { Changes } from "../../machine/change.ts";
 import type { QubeHandle } from "../../machine/handle.ts";
@@ -54,7 +54,7 @@ function wasVerifiedWithItsCards({ qube: { entry }, hardware }: QubeRun): boolea
 
 /** One that would keep it was refused with the config. This one has yet to give it up, or has got it since. */
 async function rival({ qube }: QubeRun, cards: string[]): Promise<Finding | undefined> {
-  const [other] = qube.context.isPlan ? [] : await autostartRivals(qube.name, cards);
+  const [other] = qube.context.isPlan ? [] : await autostartingWith(cards, qube.name);
   if (!other) return undefined;
   return finding("autostart-withheld", {
     message: `${qube.name} must not start with the host yet: ${other} does, with the same card.`,

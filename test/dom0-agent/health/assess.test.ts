@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { assess } from "../../../dom0-agent/health/assess.ts";
+import { finding } from "../../../dom0-agent/causes/finding.ts";
+import { assess, toTemplate } from "../../../dom0-agent/health/assess.ts";
 import { onBus, sampleFacts } from "./sample-facts.ts";
 
 const expected = { qube: "work", gpuCount: 1, prime: false, containers: null };
@@ -112,3 +113,12 @@ test("an app qube's own repair is not taken for that of a template whose name be
   expect(own.fix).not.toContain("The template");
   expect(judge(notBuilt, expected)[0].fix).toMatch(/^The template gpu needs the repair.*qvm-gpu apply gpu$/);
 });
+
+test.each(["gpu", "gpu-template"])(
+  "a fix that applies %s goes to gpu-template, whose name begins with gpu",
+  (named) => {
+    const found = finding("kernel-kept-back", { fix: `Run qvm-gpu apply ${named}. Then wait.` });
+    const { fix } = toTemplate(found, { qube: "gpu", template: "gpu-template" });
+    expect(fix).toContain("Run qvm-gpu apply gpu-template. Then wait.");
+  },
+);
