@@ -15,7 +15,7 @@ export const qubesdSocket = () => env.QVM_GPU_QUBESD_SOCKET || sysPath("/var/run
 export const qrexecClient = () => env.QVM_GPU_QREXEC_CLIENT || sysPath("/usr/bin/qrexec-client");
 
 export const stateDir = () =>
-  env.QVM_GPU_STATE_DIR || (inDom0() ? sysPath("/var/lib/qvm-gpu") : inLastingHome(".local/state/qvm-gpu"));
+  env.QVM_GPU_STATE_DIR || (inDom0() ? sysPath("/var/lib/qvm-gpu") : inPersistentHome(".local/state/qvm-gpu"));
 
 /** A management qube is usually an app qube, where only /home, /rw and /usr/local outlive a restart. */
-export const inLastingHome = (path: string) => sysPath(join(homedir() === "/root" ? "/rw/root" : homedir(), path));
+export const inPersistentHome = (path: string) => sysPath(join(homedir() === "/root" ? "/rw/root" : homedir(), path));

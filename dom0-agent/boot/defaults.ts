@@ -2,7 +2,7 @@
 import { hideList, OPTION } from "../host/hide-option.ts";
 import { runToEnd } from "../program.ts";
 import { FILES } from "./files.ts";
-import { defaultsWithoutUs, type Lasting, lastingLines, withLasting } from "./lasting.ts";
+import { defaultsWithoutUs, type PermanentHiding, permanentLines, withPermanentHiding } from "./permanent.ts";
 import { lastLines } from "./root.ts";
 import { notUnderstood } from "./set-up.ts";
 
@@ -23,15 +23,18 @@ export async function listOfDefaults(defaults: string | null): Promise<string[]>
 }
 
 /** The file with our line at its end, once a shell has shown that the line adds the option and alters nothing else. */
-export async function defaultsWith(defaults: string | null, lasting: Lasting): Promise<string | null> {
+export async function defaultsWith(defaults: string | null, permanent: PermanentHiding): Promise<string | null> {
   const owners = defaultsWithoutUs(defaults);
-  if (lasting.added.length === 0) return owners;
+  if (permanent.added.length === 0) return owners;
   const expected = await settingsOf(owners);
   const [first, second] = variablesOf(expected);
   const variable = expected.get(second)?.includes(OPTION) ? second : first;
-  expected.set(variable, `${expected.get(variable) ?? ""} ${OPTION}${[...lasting.kept, ...lasting.added].join(",")}`);
+  expected.set(
+    variable,
+    `${expected.get(variable) ?? ""} ${OPTION}${[...permanent.kept, ...permanent.added].join(",")}`,
+  );
 
-  const text = withLasting(defaults, lastingLines(variable, lasting));
+  const text = withPermanentHiding(defaults, permanentLines(variable, permanent));
   const found = await settingsOf(text);
   if (found.size === expected.size && [...expected].every(([name, value]) => found.get(name) === value)) return text;
   throw notUnderstood(`A line at the end of ${FILES.defaults.path} would not have its usual effect.`);

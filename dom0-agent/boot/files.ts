@@ -4,7 +4,7 @@ export const FILES = {
   custom: { path: "/boot/grub2/custom.cfg", mode: "600" },
   /** The flag that asks for the trial. */
   environment: { path: "/boot/grub2/grubenv", mode: "600" },
-  /** The lasting option. */
+  /** The permanent option. */
   defaults: { path: "/etc/default/grub", mode: "644" },
   /** Makes the menu's entry without the option, for whichever kernel is newest. */
   rescue: { path: "/etc/grub.d/42_qvm_gpu", mode: "755" },

@@ -6,17 +6,17 @@ import { checkScreenStays, checkTrial, disksOfDom0, isOfCard } from "./cards.ts"
 import type { Agree } from "./change.ts";
 import { defaultsWith, listOfDefaults } from "./defaults.ts";
 import { FILES } from "./files.ts";
-import { defaultsWithoutUs, lastingIn } from "./lasting.ts";
 import { hiddenByMenu } from "./menu.ts";
+import { defaultsWithoutUs, permanentHidingIn } from "./permanent.ts";
 import { checkUnderstood, checkUnsigned, generateMenu, notUnderstood, readBootTexts } from "./set-up.ts";
-import { arrangeTrial, clearAway, type Dom0, makeLasting, type Result } from "./stages.ts";
+import { arrangeTrial, clearAway, type Dom0, makePermanent, type Result } from "./stages.ts";
 import { flagIn, type Trial, trialIn } from "./trial.ts";
 
 /** `cards` has every function of each. */
 export async function hide(dom0: Dom0, cards: string[], agree: Agree): Promise<Result> {
   const { kernelLine, functions } = dom0;
   const texts = await readBootTexts();
-  const ours = lastingIn(texts)?.added ?? [];
+  const ours = permanentHidingIn(texts)?.added ?? [];
   const stale = ours.filter((address) => !isOfCard(functions, address));
   if (stale.length > 0) {
     const message = `The option that hide made permanent names ${stale.join(", ")}, where there is no longer a graphics card.`;
@@ -29,15 +29,16 @@ export async function hide(dom0: Dom0, cards: string[], agree: Agree): Promise<R
   const wanted = [...new Set([...((isOnTrial || flag) && earlier ? earlier.addresses : []), ...cards])];
   const present = await listOfDefaults(texts.defaults);
   const byMenu = hiddenByMenu(texts.menu, functions);
-  const lasting = addressesOf(present, functions).filter((address) => byMenu.includes(address));
-  const addresses = wanted.filter((address) => !lasting.includes(address));
+  const permanent = addressesOf(present, functions).filter((address) => byMenu.includes(address));
+  const addresses = wanted.filter((address) => !permanent.includes(address));
   if (addresses.length === 0) return clearAway(dom0, texts, wanted, agree);
 
   checkScreenStays(functions, [...wanted, ...ours]);
   await checkUnsigned(kernelLine);
   await checkUnderstood(kernelLine, texts);
   if (flag && flag !== readBootId()) {
-    const message = "GRUB has not cleared the trial that was asked for before this boot, and so did not make it.";
+    const message =
+      "GRUB has not cleared the request for a trial boot that was made before this boot, and so did not boot with it.";
     throw failure("boot-trial-impossible", { message, fix: "Run qvm-gpu hide --undo. Then make the change by hand." });
   }
   const kept = await listOfDefaults(defaultsWithoutUs(texts.defaults));
@@ -51,7 +52,7 @@ export async function hide(dom0: Dom0, cards: string[], agree: Agree): Promise<R
   const trial = { list: [...kept, ...added], addresses, disks: disksOfDom0(functions, owners) };
   const menu = await generateMenu(present);
   if (isOnTrial && trial.list.join() === earlier.list.join())
-    return makeLasting(texts, { defaults, menu }, trial, agree);
+    return makePermanent(texts, { defaults, menu }, trial, agree);
 
   const changed = await arrangeTrial(texts, menu, trial, agree);
   return { changed, findings: flag === "" && !isOnTrial ? [finding("boot-trial-over")] : [] };

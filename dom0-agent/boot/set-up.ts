@@ -4,8 +4,8 @@ import { hideList } from "../host/hide-option.ts";
 import { sysPath } from "../places.ts";
 import { checkMarks } from "./block.ts";
 import { type BootTexts, FILES } from "./files.ts";
-import { isOurRescue } from "./lasting.ts";
 import { xenEntries } from "./menu.ts";
+import { isOurRescue } from "./permanent.ts";
 import { asRoot, checkSudo, existing, lastLines, readAsRoot } from "./root.ts";
 
 /** Heads' two, and GRUB's own. */

@@ -5,8 +5,8 @@ import { noteHiding } from "../host/hiding.ts";
 import { type PciFunction, readBootId, readKernelRelease } from "../host/sysfs.ts";
 import { type Agree, difference, editsTo, make, show } from "./change.ts";
 import { type BootTexts, FILES } from "./files.ts";
-import { lessOurPart, menuWithoutUs, RESCUE_SCRIPT, RESCUE_TITLE, sealOf } from "./lasting.ts";
 import { xenEntries } from "./menu.ts";
+import { lessOurPart, menuWithoutUs, RESCUE_SCRIPT, RESCUE_TITLE, sealOf } from "./permanent.ts";
 import { checkSyntax, checkTrialPossible, checkUnsigned, generateMenu, notUnderstood } from "./set-up.ts";
 import { type Trial, withFlag, withoutTrial, withTrial } from "./trial.ts";
 
@@ -20,7 +20,7 @@ export interface Result {
   findings: Finding[];
 }
 
-/** The entry is that of `menu`, the one that would be made lasting, for the kernel that is known to boot. */
+/** The entry is that of `menu`, the one that would be made permanent, for the kernel that is known to boot. */
 export async function arrangeTrial(texts: BootTexts, menu: string, trial: Trial, agree: Agree): Promise<boolean> {
   await checkTrialPossible(texts);
   const entries = xenEntries(menu);
@@ -40,7 +40,7 @@ export async function arrangeTrial(texts: BootTexts, menu: string, trial: Trial,
 }
 
 /** `next.menu` is what grub2-mkconfig makes before our change. The entry without the option is ready before the option is. */
-export async function makeLasting(
+export async function makePermanent(
   texts: BootTexts,
   next: { defaults: string | null; menu: string },
   trial: Trial,
@@ -55,7 +55,7 @@ export async function makeLasting(
     ...(others.length > 0 ? ["That also changes these lines, as the next kernel update would:", ...others] : []),
     ...show(leftovers),
   ];
-  await agree(lines, `The trial went well. Every boot from now on will hide ${trial.addresses.join(", ")}.`);
+  await agree(lines, `The trial boot went well. Every boot from now on will hide ${trial.addresses.join(", ")}.`);
   async function* steps() {
     yield* edits;
     const menu = await generateMenu(trial.list);

@@ -4,16 +4,16 @@ import { autostartingWith } from "../host/autostart.ts";
 import { noteHiding } from "../host/hiding.ts";
 import { type Agree, editsTo, make, show } from "./change.ts";
 import type { BootTexts } from "./files.ts";
-import { defaultsWithoutUs, isOurRescue, lastingIn, menuWithoutUs } from "./lasting.ts";
 import { hiddenByMenu } from "./menu.ts";
+import { defaultsWithoutUs, isOurRescue, menuWithoutUs, permanentHidingIn } from "./permanent.ts";
 import { removeDrafts } from "./root.ts";
 import { checkUnsigned } from "./set-up.ts";
 import type { Dom0 } from "./stages.ts";
 import { trialIn, withoutTrial } from "./trial.ts";
 
-/** The addresses that hide has added, for a trial or for good. */
+/** The addresses that hide has added, for a trial boot or permanently. */
 export function hiddenByUs(texts: BootTexts): string[] {
-  return [...new Set([...(lastingIn(texts)?.added ?? []), ...(trialIn(texts)?.addresses ?? [])])];
+  return [...new Set([...(permanentHidingIn(texts)?.added ?? []), ...(trialIn(texts)?.addresses ?? [])])];
 }
 
 /** Says whether anything changed. What decides the next boot goes first, and the record of what we added goes last. */

@@ -4,7 +4,7 @@ import type { Spec } from "../config/spec.ts";
 import { requireSupported, systemName } from "./distributions.ts";
 import { type Card, identifyCard } from "./generations.ts";
 import { GLXINFO, knows, type Offer, offersFor } from "./offers.ts";
-import { type Impasse, refusal } from "./refusal.ts";
+import { refusal, type UnservedCards } from "./refusal.ts";
 import { type Space, spaceOf } from "./space.ts";
 
 export interface DriverQuestion {
@@ -32,7 +32,7 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
     .filter((offer) => spec.nvidiaRepo || !offer.needsNvidiaRepo)
     .filter((offer) => own.length === 0 || own.some((name) => offer.sign.test(name)));
   const cards = [...new Set(gpuIds)].map(identifyCard);
-  const wish = wishOf(spec);
+  const askedFlavour = askedFlavourOf(spec);
   const space = (packages: string[], megabytes: number) => spaceOf(packages, spec.extraPackages, megabytes, offers);
   const withOwn = (added: string[]) => [
     ...spec.packages,
@@ -43,7 +43,7 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
     // A driver that the table does not have. Our nvidia-smi might be of another branch, and conflict with it.
     return {
       packages: withOwn([]),
-      flavour: wish?.flavour ?? null,
+      flavour: askedFlavour?.flavour ?? null,
       nvidiaRepo: spec.nvidiaRepo && offers.some((offer) => offer.needsNvidiaRepo),
       reason: "the config's own packages, which were not checked against the GPU",
       ...space(spec.packages, Math.max(...offers.map((offer) => offer.megabytes))),
@@ -52,7 +52,8 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
 
   for (const offer of allowed.filter((offer) => cards.every((card) => knows(offer, card)))) {
     const module = offer.modules.find(
-      ({ flavour }) => flavour === (wish?.flavour ?? flavour) && cards.every((card) => card.flavours.includes(flavour)),
+      ({ flavour }) =>
+        flavour === (askedFlavour?.flavour ?? flavour) && cards.every((card) => card.flavours.includes(flavour)),
     );
     if (!module) continue;
     const wantsToolkit = spec.cuda ? spec.cuda === "toolkit" : own.length === 0;
@@ -67,11 +68,11 @@ export function chooseDriver({ spec, distribution, release, gpuIds }: DriverQues
       packages,
       flavour: module.flavour,
       nvidiaRepo: offer.needsNvidiaRepo ?? false,
-      reason: reasonFor(offer, module.flavour, cards, wish) + noToolkit,
+      reason: reasonFor(offer, module.flavour, cards, askedFlavour) + noToolkit,
       ...space(packages, offer.megabytes),
     };
   }
-  throw refusal({ qube: spec.name, system: systemName(distribution, release), cards, wish, offers, allowed });
+  throw refusal({ qube: spec.name, system: systemName(distribution, release), cards, askedFlavour, offers, allowed });
 }
 
 /** What --json shows of a choice. */
@@ -79,16 +80,16 @@ export function withoutSpace({ packages, flavour, nvidiaRepo, reason }: DriverCh
   return { packages, flavour, nvidiaRepo, reason };
 }
 
-function wishOf(spec: Spec): Impasse["wish"] {
+function askedFlavourOf(spec: Spec): UnservedCards["askedFlavour"] {
   const [named] = namedFlavours(spec.packages);
   if (named) return { flavour: named.flavour, setting: `the package ${named.name}` };
   return spec.driver === "auto" ? undefined : { flavour: spec.driver, setting: `"driver: ${spec.driver}"` };
 }
 
-function reasonFor(offer: Offer, flavour: Flavour, cards: Card[], wish: Impasse["wish"]): string {
+function reasonFor(offer: Offer, flavour: Flavour, cards: Card[], askedFlavour: UnservedCards["askedFlavour"]): string {
   const driver = offer.needsNvidiaRepo ? "the current driver" : `driver ${offer.branch}`;
   const gpus = cards.length > 0 ? `for ${cards.map((card) => card.name).join(", ")}` : "with no GPU to go by";
   const isForced = cards.some((card) => card.flavours.length === 1);
   const unasked = isForced ? "the only one that fits" : `the default with ${offer.origin}`;
-  return `${driver} from ${offer.origin} ${gpus}; ${flavour} module, ${wish ? `as ${wish.setting} asks` : unasked}`;
+  return `${driver} from ${offer.origin} ${gpus}; ${flavour} module, ${askedFlavour ? `as ${askedFlavour.setting} asks` : unasked}`;
 }

@@ -4,19 +4,19 @@ import type { CauseCode } from "../causes/table.ts";
 import type { Card } from "./generations.ts";
 import { knows, type Offer } from "./offers.ts";
 
-export interface Impasse {
+export interface UnservedCards {
   qube: string;
   system: string;
   cards: Card[];
   /** The flavour that the config asks for, and the words that do. */
-  wish: { flavour: Flavour; setting: string } | undefined;
+  askedFlavour: { flavour: Flavour; setting: string } | undefined;
   /** All drivers of this system, and those of them that the config leaves. */
   offers: Offer[];
   allowed: Offer[];
 }
 
 /** Why no driver serves these cards. What no setting can cure comes first. */
-export function refusal({ qube, system, cards, wish, offers, allowed }: Impasse): Failure {
+export function refusal({ qube, system, cards, askedFlavour, offers, allowed }: UnservedCards): Failure {
   const refuse = (code: CauseCode, why: string, fix: string) =>
     failure(code, { qube, message: `No driver fits ${qube}: ${why}.`, fix });
   const isUnknownTo = (some: Offer[]) => (card: Card) => !some.some((offer) => knows(offer, card));
@@ -42,13 +42,13 @@ export function refusal({ qube, system, cards, wish, offers, allowed }: Impasse)
     const names = cards.map((card) => card.name).join(" and ");
     return refuse("legacy-gpu", `no one driver of ${system} supports the GPUs ${names}`, apart);
   }
-  if (wish?.flavour === "proprietary" && needsOpen) {
-    const why = `GPU ${needsOpen.name} needs the open module, but the config has ${wish.setting}`;
-    return refuse("open-module-required", why, `Take ${wish.setting} out of the config.`);
+  if (askedFlavour?.flavour === "proprietary" && needsOpen) {
+    const why = `GPU ${needsOpen.name} needs the open module, but the config has ${askedFlavour.setting}`;
+    return refuse("open-module-required", why, `Take ${askedFlavour.setting} out of the config.`);
   }
-  if (wish?.flavour === "open" && lacksOpen) {
-    const why = `the open module does not support GPU ${lacksOpen.name}, but the config has ${wish.setting}`;
-    return refuse("open-module-unsupported-gpu", why, `Take ${wish.setting} out of the config.`);
+  if (askedFlavour?.flavour === "open" && lacksOpen) {
+    const why = `the open module does not support GPU ${lacksOpen.name}, but the config has ${askedFlavour.setting}`;
+    return refuse("open-module-unsupported-gpu", why, `Take ${askedFlavour.setting} out of the config.`);
   }
   const newest = Math.max(...allowed.map((offer) => offer.branch));
   const tooNew = cards.find((card) => card.firstBranch > newest);
@@ -62,5 +62,5 @@ export function refusal({ qube, system, cards, wish, offers, allowed }: Impasse)
   const tooOld = cards.find(isUnknownTo(allowed));
   return tooOld
     ? refuse("legacy-gpu", `"packages" names driver ${newest}, which has dropped GPU ${tooOld.name}`, ownChoice)
-    : refuse("package-conflict", `the driver in "packages" has no ${wish?.flavour} module`, ownChoice);
+    : refuse("package-conflict", `the driver in "packages" has no ${askedFlavour?.flavour} module`, ownChoice);
 }

@@ -14,13 +14,13 @@ const RULES = [driverAtWork, moduleOnDisk, keptBackKernel, room, cuda, gui];
 const OPTION_CHECKS = { offload, containers };
 
 /** What is wrong with a qube, root cause first. A guest's words appear as evidence only. */
-export function assess(facts: Facts, expected: Expectation, ofTrials: Finding[] = []): Finding[] {
+export function assess(facts: Facts, expected: Expectation, checkFaults: Finding[] = []): Finding[] {
   const checks = OPTION_NAMES.flatMap((name) => (expected[name] && OPTIONS[name].check) || []);
   const rules =
     expected.gpuCount === 0
       ? [nextModule, keptBackKernel, gui]
       : [...RULES, ...checks.map((check) => OPTION_CHECKS[check])];
-  const found = [...rules.flatMap((rule) => rule(facts, expected)), ...ofTrials];
+  const found = [...rules.flatMap((rule) => rule(facts, expected)), ...checkFaults];
   return rootsFirst(onePerCode(found).map((one) => toTemplate(one, expected)));
 }
 

@@ -4,17 +4,17 @@ import { findingsOf } from "../causes/findings-of.ts";
 import { rootsFirst } from "../causes/rank.ts";
 import { firstOptionsOn } from "../config/options.ts";
 import { withSession } from "../guest/session.ts";
+import { faultsOfBoot } from "../journal/check-faults.ts";
 import { problemOf } from "../journal/entry.ts";
 import { clearUnhealthy, markUnhealthy, unhealthyMark } from "../journal/journal.ts";
-import { faultsOfBoot } from "../journal/trials.ts";
 import { traitsOf } from "../qubes/classes.ts";
 import { isRunning } from "../qubes/list.ts";
 import { bootOf } from "../qubes/prefs.ts";
 import { assess, toTemplate } from "./assess.ts";
 import { drift } from "./drift.ts";
 import { type Expectation, type Facts, gatherFacts } from "./facts.ts";
+import type { GpuQube } from "./gpu-qubes.ts";
 import { describeGpus, describeGuest, type QubeHealth, type Status, statusOf } from "./result.ts";
-import type { Subject } from "./subjects.ts";
 
 /** Three missed heartbeats. */
 export const SILENCE_SECONDS = (3 * LIMITS.heartbeatMs) / 1000;
@@ -22,46 +22,46 @@ export const SILENCE_SECONDS = (3 * LIMITS.heartbeatMs) / 1000;
 const PATIENCE = 4;
 
 /** Never throws: whatever goes wrong is a finding of this qube. `timeout` is in seconds. */
-export async function checkQube(subject: Subject, timeout = SILENCE_SECONDS, mayWake = false): Promise<QubeHealth> {
-  const { name, view } = subject;
-  if (view === "failed") return resultOf(subject, "unknown", []);
+export async function checkQube(gpuQube: GpuQube, timeout = SILENCE_SECONDS, mayWake = false): Promise<QubeHealth> {
+  const { name, view } = gpuQube;
+  if (view === "failed") return resultOf(gpuQube, "unknown", []);
   // What dom0 can see to be wrong needs no boot.
   if (view !== "blind" && !view.running)
-    return resultOf(subject, statusOf(subject.doubts) === "ok" ? "halted" : statusOf(subject.doubts), []);
+    return resultOf(gpuQube, statusOf(gpuQube.changes) === "ok" ? "halted" : statusOf(gpuQube.changes), []);
   if (view !== "blind" && view.state !== "Running") {
     const message = `${name} cannot be asked while its state is ${view.state}.`;
-    return resultOf(subject, "unknown", [finding("not-running", { qube: name, message })]);
+    return resultOf(gpuQube, "unknown", [finding("not-running", { qube: name, message })]);
   }
   try {
-    const { facts, findings } = await lookInside(subject, timeout, mayWake);
-    return resultOf(subject, undefined, [...findings, ...remember(subject, findings)], facts);
+    const { facts, findings } = await lookInside(gpuQube, timeout, mayWake);
+    return resultOf(gpuQube, undefined, [...findings, ...remember(gpuQube, findings)], facts);
   } catch (error) {
-    if (view !== "blind" && !(await isRunning(name).catch(() => true))) return resultOf(subject, "halted", []);
-    const findings = findingsOf(error).map((one) => toTemplate(one, { qube: name, template: templateOf(subject) }));
+    if (view !== "blind" && !(await isRunning(name).catch(() => true))) return resultOf(gpuQube, "halted", []);
+    const findings = findingsOf(error).map((one) => toTemplate(one, { qube: name, template: templateOf(gpuQube) }));
     const status = findings[0]?.code === "guest-misbehaved" ? "critical" : "unknown";
-    if (status === "unknown" && !isManaged(subject))
+    if (status === "unknown" && !isManaged(gpuQube))
       return resultOf(
-        subject,
+        gpuQube,
         status,
-        findings.map((one) => notOurs(one, name)),
+        findings.map((one) => forUnmanagedQube(one, name)),
       );
-    return resultOf(subject, status, [...findings, ...remember(subject, findings)]);
+    return resultOf(gpuQube, status, [...findings, ...remember(gpuQube, findings)]);
   }
 }
 
 /** Adds dom0's side to what was found. Without a status, the findings give it. */
-export function resultOf(subject: Subject, status: Status | undefined, found: Finding[], facts?: Facts): QubeHealth {
-  const { name, spec } = subject;
-  const view = typeof subject.view === "object" ? subject.view : undefined;
+export function resultOf(gpuQube: GpuQube, status: Status | undefined, found: Finding[], facts?: Facts): QubeHealth {
+  const { name, spec } = gpuQube;
+  const view = typeof gpuQube.view === "object" ? gpuQube.view : undefined;
   // A look inside says more about its root than the journal can.
-  const doubts = subject.doubts.filter(
+  const changes = gpuQube.changes.filter(
     ({ code }) => !facts || (code !== "template-rolled-back" && code !== "template-changed"),
   );
-  const findings = rootsFirst([...found, ...doubts, ...(view ? drift(name, view, spec) : []), ...subject.findings]);
+  const findings = rootsFirst([...found, ...changes, ...(view ? drift(name, view, spec) : []), ...gpuQube.findings]);
   return {
     name,
     status: status ?? statusOf(findings),
-    managed: isManaged(subject),
+    managed: isManaged(gpuQube),
     checkedAt: new Date().toISOString(),
     gpus: describeGpus(view?.gpus ?? [], facts),
     guest: facts ? describeGuest(facts) : null,
@@ -69,44 +69,44 @@ export function resultOf(subject: Subject, status: Status | undefined, found: Fi
   };
 }
 
-async function lookInside(subject: Subject, timeout: number, mayWake: boolean) {
-  const { name, view } = subject;
+async function lookInside(gpuQube: GpuQube, timeout: number, mayWake: boolean) {
+  const { name, view } = gpuQube;
   const limits = { silenceMs: timeout * 1000, probeMs: timeout * 1000 * PATIENCE };
   const facts = await withSession(name, "gpu.Health", limits, (session) =>
-    gatherFacts(session, optionsOf(subject), { mayWake }),
+    gatherFacts(session, optionsOf(gpuQube), { mayWake }),
   );
-  const ofTrials = typeof view === "object" ? faultsOfBoot(name, bootOf(view.prefs)) : undefined;
-  return { facts, findings: assess(facts, expectationOf(subject, facts.gpus.length), ofTrials) };
+  const checkFaults = typeof view === "object" ? faultsOfBoot(name, bootOf(view.prefs)) : undefined;
+  return { facts, findings: assess(facts, expectationOf(gpuQube, facts.gpus.length), checkFaults) };
 }
 
-const optionsOf = ({ spec, templateSpec }: Subject) => firstOptionsOn([spec, templateSpec]);
+const optionsOf = ({ spec, templateSpec }: GpuQube) => firstOptionsOn([spec, templateSpec]);
 
-export function expectationOf(subject: Subject, gpusSeen = 0): Expectation {
-  const { name, spec, view } = subject;
+export function expectationOf(gpuQube: GpuQube, gpusSeen = 0): Expectation {
+  const { name, spec, view } = gpuQube;
   // Without qubesd nothing tells a GPU from its audio function, so a list of devices stands for at least one.
   const least = spec?.keepDevices && spec.devices?.length ? 1 : 0;
   const gpuCount = typeof view === "object" ? view.gpus.length : Math.max(gpusSeen, least);
-  return { qube: name, gpuCount, template: templateOf(subject), ...optionsOf(subject) };
+  return { qube: name, gpuCount, template: templateOf(gpuQube), ...optionsOf(gpuQube) };
 }
 
-function templateOf({ view, spec, templateSpec }: Subject): string | undefined {
+function templateOf({ view, spec, templateSpec }: GpuQube): string | undefined {
   if (typeof view === "object") return view.template;
   return spec && !traitsOf(spec).ownsRoot ? (templateSpec?.name ?? spec.source) : undefined;
 }
 
-export const isManaged = ({ spec, templateSpec }: Subject) => Boolean(spec ?? templateSpec);
+export const isManaged = ({ spec, templateSpec }: GpuQube) => Boolean(spec ?? templateSpec);
 
 /** It may run Windows, or a distribution that apply would refuse. */
-function notOurs(found: Finding, qube: string): Finding {
+function forUnmanagedQube(found: Finding, qube: string): Finding {
   const fix = `qvm-gpu does not manage ${qube}, so nothing needs doing. If it runs Debian or Fedora and you want it managed, add it to the config.`;
   return found.code === "policy-denied" ? found : { ...found, severity: "info", fix };
 }
 
 /** A failed check makes the next apply look inside, until a check of the same qube passes. */
-export function remember(subject: Subject, findings: Finding[]): Finding[] {
-  const seenIn = subject.name;
+export function remember(gpuQube: GpuQube, findings: Finding[]): Finding[] {
+  const seenIn = gpuQube.name;
   try {
-    for (const qube of [seenIn, templateOf(subject)].filter((name) => name !== undefined)) {
+    for (const qube of [seenIn, templateOf(gpuQube)].filter((name) => name !== undefined)) {
       if (statusOf(findings) !== "ok") markUnhealthy(qube, { seenIn, problem: problemOf(findings) });
       else if (unhealthyMark(qube)?.seenIn === seenIn) clearUnhealthy(qube);
     }

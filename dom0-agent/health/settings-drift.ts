@@ -3,7 +3,7 @@ import { endsOf, portRules } from "../../rpc-policy/ports.ts";
 import { type Finding, finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
 import { netvmIn } from "../config/wanted-prefs.ts";
-import { cardsAmong, notHiddenForGood, startsWithHost } from "../host/autostart.ts";
+import { cardsAmong, notHiddenPermanently, startsWithHost } from "../host/autostart.ts";
 import { readPortPolicy } from "../host/port-policy.ts";
 import { inDom0 } from "../places.ts";
 import { readFeature } from "../qubes/features.ts";
@@ -14,7 +14,7 @@ export async function settingsDrift(spec: Spec, { prefs, assigned }: View): Prom
   const { name: qube, netvm, autostart, privateSize = 0, services = [] } = spec;
   const isOn = startsWithHost(prefs);
   const isUnsafe =
-    autostart && (await notHiddenForGood(qube, await cardsAmong(assigned.map(({ address }) => address))));
+    autostart && (await notHiddenPermanently(qube, await cardsAmong(assigned.map(({ address }) => address))));
   const size = privateSize && (await readVolume(qube, "private")).size;
   const values = await Promise.all(services.map((service) => readFeature(qube, `service.${service}`)));
   const wrong = [

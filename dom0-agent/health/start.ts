@@ -15,18 +15,18 @@ import { CLASSES } from "../qubes/classes.ts";
 import { qubeGone } from "../qubes/errors.ts";
 import { rootRevisions } from "../qubes/volumes.ts";
 import { checkQube, remember, resultOf } from "./check.ts";
+import type { GpuQube } from "./gpu-qubes.ts";
 import { type QubeHealth, statusOf } from "./result.ts";
-import { bootSettled } from "./settle.ts";
-import type { Subject } from "./subjects.ts";
+import { waitForBoot } from "./wait-for-boot.ts";
 
-export function checkHalted(subjects: Subject[], timeout?: number): Promise<QubeHealth[]> {
+export function checkHalted(gpuQubes: GpuQube[], timeout?: number): Promise<QubeHealth[]> {
   return withLock("health --start", async () => {
     const results: QubeHealth[] = [];
     let isStopped = false;
     // The first signal lets the qube that we started be shut down. A second ends the command at once.
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => (isStopped = true));
-    for (const subject of subjects) {
-      results.push(await checkStarted(subject, timeout));
+    for (const gpuQube of gpuQubes) {
+      results.push(await checkStarted(gpuQube, timeout));
       if (isStopped) throw failure("interrupted", { message: "The check was stopped.", fix: "Run it again." });
     }
     return results;
@@ -42,16 +42,16 @@ const ALONE: CommandContext = {
   warn() {},
 };
 
-async function checkStarted(subject: Subject, timeout?: number): Promise<QubeHealth> {
-  const { name, view } = subject;
+async function checkStarted(gpuQube: GpuQube, timeout?: number): Promise<QubeHealth> {
+  const { name, view } = gpuQube;
   let qube: QubeHandle;
   try {
-    qube = await openRunning(subject);
+    qube = await openRunning(gpuQube);
   } catch (error) {
-    return notStarted(subject, findingsOf(error));
+    return notStarted(gpuQube, findingsOf(error));
   }
-  await bootSettled(name, timeout);
-  const started = { ...subject, view: typeof view === "object" ? { ...view, running: true, state: "Running" } : view };
+  await waitForBoot(name, timeout);
+  const started = { ...gpuQube, view: typeof view === "object" ? { ...view, running: true, state: "Running" } : view };
   const result = await checkQube(started, timeout, true);
   const stuck = await endOwnBoot(qube).then((): Finding[] => [], findingsOf);
   const findings = [...result.findings, ...stuck];
@@ -59,7 +59,7 @@ async function checkStarted(subject: Subject, timeout?: number): Promise<QubeHea
 }
 
 /** Starts it, unless it runs. */
-export async function openRunning({ name, view }: Subject): Promise<QubeHandle> {
+export async function openRunning({ name, view }: GpuQube): Promise<QubeHandle> {
   const qube = await openAny(name, ALONE);
   if (typeof view === "object" && view.prefs.uuid?.value !== qube.uuid) throw qubeGone(name, true);
   if (qube.boot === null) await have(qube, "running");
@@ -79,12 +79,12 @@ async function have(qube: QubeHandle, power: "running" | "halted"): Promise<void
   await carryOut(ensure(qube, { power }), ({ make }) => make());
 }
 
-function notStarted(subject: Subject, findings: Finding[]): QubeHealth {
+function notStarted(gpuQube: GpuQube, findings: Finding[]): QubeHealth {
   const [first] = findings;
   // None of these says anything about the health of this qube.
-  if (first && ["qube-gone", ...WAITS_FOR_DOM0].includes(first.code)) return resultOf(subject, "unknown", findings);
+  if (first && ["qube-gone", ...WAITS_FOR_DOM0].includes(first.code)) return resultOf(gpuQube, "unknown", findings);
   if (first?.code === "pci-in-use")
-    return resultOf(subject, "unknown", [{ ...first, fix: `Hand it over with: qvm-gpu switch ${subject.name}` }]);
-  const news = findings.filter(({ code }) => !subject.doubts.some((doubt) => doubt.code === code));
-  return resultOf(subject, "critical", [...news, ...remember(subject, findings)]);
+    return resultOf(gpuQube, "unknown", [{ ...first, fix: `Hand it over with: qvm-gpu switch ${gpuQube.name}` }]);
+  const fresh = findings.filter(({ code }) => !gpuQube.changes.some((change) => change.code === code));
+  return resultOf(gpuQube, "critical", [...fresh, ...remember(gpuQube, findings)]);
 }

@@ -1,22 +1,22 @@
-/** `test`: the full checks of one qube, and then a load. A halted qube is started for it, and shut down again. */
+/** `test`: the checks of one qube, and then a load. A halted qube is started for it, and shut down again. */
 import type { Progress } from "../../protocol/messages.ts";
 import { Failure, type Finding, failure } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
 import { rootsFirst } from "../causes/rank.ts";
 import { type Session, withSession } from "../guest/session.ts";
+import { recordFaults } from "../journal/check-faults.ts";
 import type { Check } from "../journal/entry.ts";
-import { recordTrials } from "../journal/trials.ts";
 import type { QubeHandle } from "../machine/handle.ts";
 import { requireSameQube } from "../machine/pending-boot.ts";
 import { onePerCode, toTemplate } from "./assess.ts";
 import { expectationOf, remember } from "./check.ts";
 import type { Expectation } from "./facts.ts";
+import type { GpuQube } from "./gpu-qubes.ts";
 import { statusOf } from "./result.ts";
 import { endOwnBoot, openRunning } from "./start.ts";
-import type { Subject } from "./subjects.ts";
+import { asCheck, type CheckResult, NOT_TRIED, unchecked } from "./trials/check-result.ts";
 import { NO_GPU, runChecks } from "./trials/checks.ts";
 import { STRESS_NAMES, stress } from "./trials/stress.ts";
-import { asCheck, NOT_TRIED, unchecked, type Verdict } from "./trials/verdict.ts";
 
 /** One qube's line in the JSON of test. */
 export interface Tested {
@@ -36,14 +36,14 @@ interface Terms {
   onProgress(progress: Progress): void;
 }
 
-const skipped = (why: Verdict, names: readonly string[] = STRESS_NAMES) => names.map((name) => asCheck(name, why));
+const skipped = (why: CheckResult, names: readonly string[] = STRESS_NAMES) => names.map((name) => asCheck(name, why));
 const ALL_NAMES = [...NOT_TRIED.map(({ name }) => name), ...STRESS_NAMES];
 const UNTRIED = unchecked("The test did not get as far.");
 
 const interrupted = () => failure("interrupted", { message: "The test was stopped.", fix: "Run it again." });
 
 /** A boot costs a template a revision, and one that only borrows the GPU has nothing to load. */
-export function leftHalted({ name }: Subject): Tested {
+export function leftHalted({ name }: GpuQube): Tested {
   return {
     name,
     ok: true,
@@ -53,18 +53,18 @@ export function leftHalted({ name }: Subject): Tested {
 }
 
 /** Never throws: whatever goes wrong is a finding of this qube. */
-export async function testQube(subject: Subject, terms: Terms): Promise<Tested> {
-  const { name } = subject;
+export async function testQube(gpuQube: GpuQube, terms: Terms): Promise<Tested> {
+  const { name } = gpuQube;
   const result: Tested = { name, ok: false, checks: skipped(UNTRIED, ALL_NAMES), findings: [] };
-  const expected = expectationOf(subject);
+  const expected = expectationOf(gpuQube);
   let qube: QubeHandle | undefined;
   try {
-    qube = await start(subject, terms);
+    qube = await start(gpuQube, terms);
     await inside(qube, expected, terms, result);
     const faults = result.findings.filter(({ severity }) => severity === "critical");
     result.ok = faults.length === 0;
     // A warning of these checks is nothing that the next apply could mend.
-    if (statusOf(result.findings) !== "warning") result.findings.push(...remember(subject, faults));
+    if (statusOf(result.findings) !== "warning") result.findings.push(...remember(gpuQube, faults));
   } catch (error) {
     result.findings.unshift(...findingsOf(error).map((one) => forTest(toTemplate(one, expected), name)));
   }
@@ -73,8 +73,8 @@ export async function testQube(subject: Subject, terms: Terms): Promise<Tested> 
   return { ...result, ok: result.ok && stuck.length === 0, findings: [...result.findings, ...stuck] };
 }
 
-async function start(subject: Subject, { onPhase, stop }: Terms): Promise<QubeHandle> {
-  const { name, view, findings } = subject;
+async function start(gpuQube: GpuQube, { onPhase, stop }: Terms): Promise<QubeHandle> {
+  const { name, view, findings } = gpuQube;
   if (stop.aborted) throw interrupted();
   if (view === "failed") throw new Failure(findings);
   if (view === "blind") {
@@ -86,7 +86,7 @@ async function start(subject: Subject, { onPhase, stop }: Terms): Promise<QubeHa
     throw failure("not-running", { severity: "critical", message, fix: `Once it runs: qvm-gpu test ${name}` });
   }
   if (!view.running) onPhase("start", "start the qube");
-  return openRunning(subject);
+  return openRunning(gpuQube);
 }
 
 /** Fills in `result` as it goes, so that a failure keeps what was seen before it. */
@@ -105,7 +105,7 @@ async function tryHard(session: Session, qube: QubeHandle, expected: Expectation
   await session.run("settle");
   onPhase("checks", "check that it computes and draws");
   const { checks, findings, faults } = await runChecks(session, expected);
-  recordTrials(qube.name, qube.boot, faults);
+  recordFaults(qube.name, qube.boot, faults);
   Object.assign(result, { checks: [...checks, ...skipped(UNTRIED)], findings });
 
   const before = await session.attempt("usage", {});
@@ -126,11 +126,11 @@ async function tryHard(session: Session, qube: QubeHandle, expected: Expectation
     await requireSameQube(qube);
   }
   const onBegin = (name: string) => onPhase(name, "loading the GPU");
-  const { verdicts, logged } = await stress(session, expected, { seconds, before, onBegin });
-  // What the card has logged is the cause of what a trial then met.
-  const found = onePerCode([...logged, ...Object.values(verdicts).flatMap((one) => one.findings)]);
-  recordTrials(qube.name, qube.boot, [...faults, ...found]);
-  result.checks = [...checks, ...STRESS_NAMES.map((name) => asCheck(name, verdicts[name]))];
+  const { checkResults, logged } = await stress(session, expected, { seconds, before, onBegin });
+  // What the card has logged is the cause of what a check then met.
+  const found = onePerCode([...logged, ...Object.values(checkResults).flatMap((one) => one.findings)]);
+  recordFaults(qube.name, qube.boot, [...faults, ...found]);
+  result.checks = [...checks, ...STRESS_NAMES.map((name) => asCheck(name, checkResults[name]))];
   result.findings = rootsFirst(onePerCode([...findings, ...found]));
 }
 

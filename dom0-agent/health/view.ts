@@ -36,8 +36,8 @@ export async function readView(qube: Qube): Promise<View> {
 
 /** The NVIDIA GPUs that are assigned to the qube, or that it holds now. */
 export async function gpusOf({ name, running }: Qube, assigned?: Assignment[]): Promise<PciDevice[]> {
-  const lasting = (assigned ?? (await assignments(name))).map(({ address }) => address);
-  const addresses = [...lasting, ...(running ? await heldAddresses(name) : [])];
+  const assignedAddresses = (assigned ?? (await assignments(name))).map(({ address }) => address);
+  const addresses = [...assignedAddresses, ...(running ? await heldAddresses(name) : [])];
   const devices = await availableDevices();
   return devices.filter((device) => isNvidiaGpu(device) && addresses.includes(device.address));
 }

@@ -20,8 +20,8 @@ export async function cardsAmong(named: string[]): Promise<string[]> {
   });
 }
 
-/** Undefined if these cards are hidden for good. */
-export async function notHiddenForGood(qube: string, cards: string[]): Promise<Finding | undefined> {
+/** Undefined if these cards are hidden permanently. */
+export async function notHiddenPermanently(qube: string, cards: string[]): Promise<Finding | undefined> {
   if (cards.length === 0) return undefined;
   if (!inDom0()) {
     return finding("autostart-withheld", {

@@ -6,27 +6,27 @@ import { dom0Screens, drawsDom0, wholeCards } from "./cards.ts";
 import type { Host } from "./facts.ts";
 import { hiddenAddresses, hideOption } from "./hide-option.ts";
 import { hidingState } from "./hiding.ts";
+import type { HostCheck } from "./host-check.ts";
 import { isDisplay } from "./sysfs.ts";
-import type { Verdict } from "./verdict.ts";
 import { outdatedPackages } from "./versions.ts";
 
-export function cardVerdicts(host: Host, addresses: string[]): Verdict[] {
+export function cardChecks(host: Host, addresses: string[]): HostCheck[] {
   if (addresses.length === 0) return [];
   return [
-    { subject: "IOMMU on", findings: iommu(host) },
-    { subject: "dom0 keeps its screen", findings: screen(host, addresses) },
-    { subject: "hidden from dom0 and on pciback", findings: hidden(host, addresses) },
-    { subject: "reset support", findings: reset(host, addresses) },
-    ...(host.versions ? [{ subject: "Xen and stub domain versions", findings: outdatedPackages(host.versions) }] : []),
+    { title: "IOMMU on", findings: iommu(host) },
+    { title: "dom0 keeps its screen", findings: screen(host, addresses) },
+    { title: "hidden from dom0 and on pciback", findings: hidden(host, addresses) },
+    { title: "reset support", findings: reset(host, addresses) },
+    ...(host.versions ? [{ title: "Xen and stub domain versions", findings: outdatedPackages(host.versions) }] : []),
     ...littleKnown(host, addresses),
   ];
 }
 
 /** It has no row for other cards, which would read as a promise. */
-function littleKnown({ functions }: Host, addresses: string[]): Verdict[] {
+function littleKnown({ functions }: Host, addresses: string[]): HostCheck[] {
   const gpus = wholeCards(functions ?? [], addresses).filter(isDisplay);
   const findings = gpus.filter(({ id }) => identifyCard(id).isLittleKnown).map(() => finding("gpu-little-known"));
-  return findings.length > 0 ? [{ subject: "users' reports of this card", findings: findings.slice(0, 1) }] : [];
+  return findings.length > 0 ? [{ title: "users' reports of this card", findings: findings.slice(0, 1) }] : [];
 }
 
 function iommu({ hasIommu }: Host): Finding[] | null {

@@ -1,10 +1,10 @@
 /** Can this host give a qube what is asked for it? doctor shows the answer, and preflight refuses on a critical one. */
 import { type Finding, finding } from "../causes/finding.ts";
-import { cardVerdicts } from "./card-checks.ts";
+import { cardChecks } from "./card-checks.ts";
 import { wholeCards } from "./cards.ts";
 import type { Host } from "./facts.ts";
+import { findingsIn, type HostCheck } from "./host-check.ts";
 import { DOM0_BOOST, memoryToStart } from "./start-cost.ts";
-import { findingsIn, type Verdict } from "./verdict.ts";
 
 interface Demand {
   qube?: string;
@@ -15,14 +15,14 @@ interface Demand {
 }
 
 export function checkHost(host: Host, demand: Demand): Finding[] {
-  return findingsIn([...cardVerdicts(host, demand.addresses), ...qubeVerdicts(host, demand)]);
+  return findingsIn([...cardChecks(host, demand.addresses), ...qubeChecks(host, demand)]);
 }
 
-export function qubeVerdicts(host: Host, demand: Demand): Verdict[] {
+export function qubeChecks(host: Host, demand: Demand): HostCheck[] {
   return [
-    ...(demand.addresses.length > 0 ? [{ subject: "all functions listed", findings: siblings(host, demand) }] : []),
-    ...(demand.memory ? [{ subject: "total memory", findings: memory(host, demand) }] : []),
-    ...(demand.vcpus ? [{ subject: "CPUs", findings: cpus(host, demand) }] : []),
+    ...(demand.addresses.length > 0 ? [{ title: "all functions listed", findings: siblings(host, demand) }] : []),
+    ...(demand.memory ? [{ title: "total memory", findings: memory(host, demand) }] : []),
+    ...(demand.vcpus ? [{ title: "CPUs", findings: cpus(host, demand) }] : []),
   ];
 }
 

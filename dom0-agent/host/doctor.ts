@@ -4,16 +4,16 @@ import type { Spec } from "../config/spec.ts";
 import type { Entry } from "../journal/entry.ts";
 import { findDevice, isNvidiaGpu, type PciDevice } from "../qubes/pci-formats.ts";
 import { cardFindings } from "./card-changes.ts";
-import { cardVerdicts } from "./card-checks.ts";
-import { qubeVerdicts } from "./checks.ts";
+import { cardChecks } from "./card-checks.ts";
+import { qubeChecks } from "./checks.ts";
 import { correctDevices, hostDevices, unsuitableDevices } from "./devices.ts";
 import type { Host } from "./facts.ts";
-import { roomVerdicts } from "./room.ts";
-import type { Verdict } from "./verdict.ts";
+import type { HostCheck } from "./host-check.ts";
+import { roomChecks } from "./room.ts";
 
 interface Examination {
   gpus: PciDevice[];
-  verdicts: Verdict[];
+  checks: HostCheck[];
 }
 
 /** Examines the config's devices or, where it lists none, every NVIDIA GPU. `entries` are of our qubes. */
@@ -29,18 +29,18 @@ export async function examine(host: Host, specs: Spec[], entries: Entry[]): Prom
   const listed = [...new Set(demands.flatMap(({ addresses }) => addresses))];
   const nvidia = devices.filter(isNvidiaGpu);
   const gpus = listed.length > 0 ? nvidia.filter(({ address }) => listed.includes(address)) : nvidia;
-  const verdicts = [
-    { subject: "GPU present", findings: present(listed, devices, nvidia) },
+  const checks = [
+    { title: "GPU present", findings: present(listed, devices, nvidia) },
     ...(listed.length > 0
-      ? [{ subject: "devices fit for a qube", findings: specs.flatMap((spec) => unsuitableDevices(spec, devices, [])) }]
+      ? [{ title: "devices fit for a qube", findings: specs.flatMap((spec) => unsuitableDevices(spec, devices, [])) }]
       : []),
-    ...entries.map((entry) => ({ subject: "cards where they were", findings: cardFindings(entry, specs, devices) })),
+    ...entries.map((entry) => ({ title: "cards where they were", findings: cardFindings(entry, specs, devices) })),
     // All cards at once, because one kernel option has to hide them all.
-    ...(listed.length > 0 ? cardVerdicts(host, listed) : everyCard(host, gpus)),
-    ...demands.flatMap((demand) => qubeVerdicts(host, demand)),
-    ...(await roomVerdicts(host, specs)),
+    ...(listed.length > 0 ? cardChecks(host, listed) : everyCard(host, gpus)),
+    ...demands.flatMap((demand) => qubeChecks(host, demand)),
+    ...(await roomChecks(host, specs)),
   ];
-  return { gpus, verdicts: onePerSubject(verdicts) };
+  return { gpus, checks: onePerTitle(checks) };
 }
 
 function present(listed: string[], devices: PciDevice[], nvidia: PciDevice[]): Finding[] {
@@ -53,20 +53,20 @@ function present(listed: string[], devices: PciDevice[], nvidia: PciDevice[]): F
 }
 
 /** Nobody has asked for the card that draws dom0's screen, so it is no fault while there is another. */
-function everyCard(host: Host, gpus: PciDevice[]): Verdict[] {
+function everyCard(host: Host, gpus: PciDevice[]): HostCheck[] {
   const addresses = gpus.map(({ address }) => address);
-  return cardVerdicts(host, addresses).map((verdict) => {
-    const screens = verdict.findings?.filter(({ code }) => code === "gpu-draws-dom0") ?? [];
-    if (screens.length === 0 || screens.length === gpus.length) return verdict;
+  return cardChecks(host, addresses).map((check) => {
+    const screens = check.findings?.filter(({ code }) => code === "gpu-draws-dom0") ?? [];
+    if (screens.length === 0 || screens.length === gpus.length) return check;
     const spared = { severity: "info", fix: "Leave it to dom0, and give qubes another card." } as const;
-    return { ...verdict, findings: screens.map((one) => ({ ...one, ...spared })) };
+    return { ...check, findings: screens.map((one) => ({ ...one, ...spared })) };
   });
 }
 
-function onePerSubject(verdicts: Verdict[]): Verdict[] {
+function onePerTitle(checks: HostCheck[]): HostCheck[] {
   const merged = new Map<string, Finding[] | null>();
-  for (const { subject, findings } of verdicts) {
-    merged.set(subject, findings && [...(merged.get(subject) ?? []), ...findings]);
+  for (const { title, findings } of checks) {
+    merged.set(title, findings && [...(merged.get(title) ?? []), ...findings]);
   }
-  return [...merged].map(([subject, findings]) => ({ subject, findings }));
+  return [...merged].map(([title, findings]) => ({ title, findings }));
 }

@@ -6,7 +6,7 @@
 import { readMemory } from "../qubes/memory.ts";
 import { type Prefs, readPrefsIfThere } from "../qubes/prefs.ts";
 import type { Host } from "./facts.ts";
-import { besideHvm, DOM0_BOOST, type GpuQube, LEAST_OF_BALANCED_QUBE } from "./start-cost.ts";
+import { besideHvm, DOM0_BOOST, LEAST_OF_BALANCED_QUBE, type QubeSize } from "./start-cost.ts";
 
 /** Xen and libvirt may count one size a little differently. */
 const ROUNDING = 64;
@@ -28,7 +28,7 @@ export async function mostMemoryBeside(running: string[], host: Host): Promise<n
   return (await memoryLeftBy(running, { ...host, dom0Memory: DOM0_BOOST }))?.most ?? null;
 }
 
-export function sizeIn(prefs: Prefs): GpuQube {
+export function sizeIn(prefs: Prefs): QubeSize {
   const number = (name: string) => Number(prefs[name]?.value) || 0;
   return { memory: number("memory"), vcpus: number("vcpus"), stubDomain: number("stubdom_mem") };
 }

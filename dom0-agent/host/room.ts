@@ -8,19 +8,19 @@ import { listQubes, type Qube } from "../qubes/list.ts";
 import { readGlobalPref } from "../qubes/prefs.ts";
 import { GIB, poolFreeBytes } from "../qubes/volumes.ts";
 import type { Host } from "./facts.ts";
+import type { HostCheck } from "./host-check.ts";
 import { memoryLeftBy } from "./memory.ts";
 import { memoryToStart } from "./start-cost.ts";
-import type { Verdict } from "./verdict.ts";
 
 /** What is examined where there is no config. */
 const UNNAMED = plainSpec("A GPU qube");
 
-export async function roomVerdicts(host: Host, specs: Spec[]): Promise<Verdict[]> {
+export async function roomChecks(host: Host, specs: Spec[]): Promise<HostCheck[]> {
   const qubes = await listQubes();
   const wanted = specs.length > 0 ? specs : [UNNAMED];
   return [
-    { subject: "free memory", findings: await freeMemory(host, wanted, qubes) },
-    { subject: "pool space", findings: await poolSpace(wanted, qubes) },
+    { title: "free memory", findings: await freeMemory(host, wanted, qubes) },
+    { title: "pool space", findings: await poolSpace(wanted, qubes) },
   ];
 }
 

@@ -10,7 +10,7 @@ const XEN_KEEPS_FREE = 25;
 const STUB_DOMAIN = 128;
 const VIDEO = 16;
 
-export interface GpuQube {
+export interface QubeSize {
   memory: number;
   /** Left out, the fewest are counted. */
   vcpus?: number;
@@ -19,7 +19,7 @@ export interface GpuQube {
 }
 
 /** Of an HVM with fixed memory. Where the release is unknown, it is 4.2's, which is the lower. */
-export function memoryToStart({ memory, vcpus, stubDomain }: GpuQube, { release }: Pick<Host, "release">): number {
+export function memoryToStart({ memory, vcpus, stubDomain }: QubeSize, { release }: Pick<Host, "release">): number {
   const pageTables = Number(release) >= 4.3 ? memory / 128 : 0;
   return Math.ceil(memory + besideHvm(stubDomain) + 4 + 1.5 * (vcpus || 1) + pageTables + XEN_KEEPS_FREE);
 }

@@ -3,11 +3,11 @@ import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod/mini";
 import { Failure, failure } from "../causes/finding.ts";
+import { forgetFaults } from "./check-faults.ts";
 import { type Entry, entry, JOURNAL_VERSION, nameOf, problem } from "./entry.ts";
 import { fromFormat1 } from "./format-1.ts";
 import { forgetKnownRoot } from "./known-roots.ts";
 import { namesIn, readStateFile, removeStateFile, statePath, writeDurably } from "./state-files.ts";
-import { forgetTrials } from "./trials.ts";
 
 const entryPath = (qube: string) => statePath("journal", `${qube}.json`);
 const markPath = (qube: string) => statePath("unhealthy", qube);
@@ -58,7 +58,7 @@ export function writeEntry(written: Entry): void {
 
 export function forgetQube(qube: string): void {
   clearUnhealthy(qube);
-  forgetTrials(qube);
+  forgetFaults(qube);
   forgetKnownRoot(qube);
   removeStateFile(entryPath(qube));
 }

@@ -19,7 +19,7 @@ export async function withLock<Value>(command: string, work: () => Promise<Value
   } catch (error) {
     if (errorCode(error) !== "EADDRINUSE") throw error;
     throw failure("run-locked", {
-      message: `Another qvm-gpu command is running: ${(await lockHolder()) ?? "it has just ended"}.`,
+      message: `Another qvm-gpu command is running: ${(await runningCommand()) ?? "it has just ended"}.`,
     });
   }
   try {
@@ -31,7 +31,7 @@ export async function withLock<Value>(command: string, work: () => Promise<Value
 }
 
 /** Describes the run that is at work, if there is one. */
-export async function lockHolder(): Promise<string | undefined> {
+export async function runningCommand(): Promise<string | undefined> {
   const name = unlessAbsent(address);
   if (!name) return undefined;
   const socket = connect(name);

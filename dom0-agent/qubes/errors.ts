@@ -20,7 +20,7 @@ export function expecting(errorClass: string): (error: unknown) => undefined {
   };
 }
 
-export function qubeGone(name: string, hasNamesake: boolean): Failure {
-  const namesake = hasNamesake ? " Another qube has its name now, and was left alone." : "";
-  return failure("qube-gone", { qube: name, message: `The ${name} that qvm-gpu knew is gone.${namesake}` });
+export function qubeGone(name: string, isNameTaken: boolean): Failure {
+  const nameTaken = isNameTaken ? " Another qube has its name now, and was left alone." : "";
+  return failure("qube-gone", { qube: name, message: `The ${name} that qvm-gpu knew is gone.${nameTaken}` });
 }

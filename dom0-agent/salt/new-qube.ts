@@ -2,7 +2,7 @@ import { addresses } from "../config/fields/devices.ts";
 import { label, memory, menuItems, qube, vcpus } from "../config/fields/scalars.ts";
 import type { Node } from "../config/tree.ts";
 import type { Draft } from "../config/write.ts";
-import { type Harvest, read } from "./harvest.ts";
+import { type Imported, read } from "./imported.ts";
 
 export const QUBE_KEYS = ["name", "source", "label", "vcpus", "memory", "devices", "menuitems"] as const;
 
@@ -10,7 +10,7 @@ export const QUBE_KEYS = ["name", "source", "label", "vcpus", "memory", "devices
 export function addQube(
   nodes: Partial<Record<(typeof QUBE_KEYS)[number], Node>>,
   at: Node,
-  harvest: Harvest,
+  imported: Imported,
   fixed: { class?: string; menuItems?: string[] } = {},
 ): string | undefined {
   if (!nodes.name) at.reject("This qube has no name.", "Give it one, as the formula needs too.");
@@ -25,7 +25,7 @@ export function addQube(
     menu_items: read(menuItems, nodes.menuitems, "menuitems") ?? fixed.menuItems,
   };
   if (name === undefined) return undefined;
-  if (harvest.qubes.has(name)) nodes.name?.reject(`Two qubes are named ${name}.`, "Rename one of them.");
-  harvest.qubes.set(name, settings);
+  if (imported.qubes.has(name)) nodes.name?.reject(`Two qubes are named ${name}.`, "Rename one of them.");
+  imported.qubes.set(name, settings);
   return name;
 }

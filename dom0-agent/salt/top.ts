@@ -4,7 +4,7 @@ import { quoted } from "../config/problems.ts";
 import type { Node } from "../config/tree.ts";
 import type { Draft } from "../config/write.ts";
 import type { SaltFile } from "./file.ts";
-import { entriesOf, type Harvest, settingsOf } from "./harvest.ts";
+import { entriesOf, type Imported, settingsOf } from "./imported.ts";
 
 const FORMULA = /^nvidia[-_]driver(\.|$)/;
 
@@ -18,7 +18,7 @@ const STATES: [RegExp, Draft["settings"]][] = [
 ];
 
 /** Also tells the top file of the qubes that it names outright, so that they are asked for in their turn. */
-export function statesOf(top: SaltFile, qube: string, { notes }: Harvest): Draft["settings"][] {
+export function statesOf(top: SaltFile, qube: string, { notes }: Imported): Draft["settings"][] {
   const environments = entriesOf(top.viewOf(qube).tree, "A top file");
   return environments
     .flatMap(({ value }) => entriesOf(value, "An environment of a top file"))
@@ -37,22 +37,22 @@ export function statesOf(top: SaltFile, qube: string, { notes }: Harvest): Draft
     });
 }
 
-export function takeStates(top: SaltFile, name: string, harvest: Harvest): void {
-  const states = statesOf(top, name, harvest);
-  if (states.length === 0 && !harvest.qubes.has(name)) return;
-  const settings = settingsOf(harvest, name);
+export function takeStates(top: SaltFile, name: string, imported: Imported): void {
+  const states = statesOf(top, name, imported);
+  if (states.length === 0 && !imported.qubes.has(name)) return;
+  const settings = settingsOf(imported, name);
   if (!states.some((state) => Object.keys(state).length === 0)) {
-    harvest.notes.add(`${name}: the top file does not give it the driver, but qvm-gpu will.`);
+    imported.notes.add(`${name}: the top file does not give it the driver, but qvm-gpu will.`);
   }
   if (settings.full_desktop && !states.some((state) => "full_desktop" in state)) {
-    harvest.notes.add(
+    imported.notes.add(
       `${name}: full_desktop is on as the pillar asks, though the top file does not give it that state.`,
     );
   }
   Object.assign(settings, ...states);
 }
 
-function known(state: string, target: string, notes: Harvest["notes"]): Draft["settings"][] {
+function known(state: string, target: string, notes: Imported["notes"]): Draft["settings"][] {
   const row = FORMULA.test(state) ? STATES.find(([name]) => name.test(state.replace(FORMULA, ""))) : undefined;
   if (!row)
     notes.add(`Left out the state ${quoted(state)} of ${quoted(target)}: it is not the formula's. See "steps".`);

@@ -1,7 +1,7 @@
 /** Before the pillar, the set-up made standalones and kept its settings in Jinja variables: map.jinja, default.jinja. */
 import { quoted } from "../config/problems.ts";
 import type { Entry, Node } from "../config/tree.ts";
-import { type Harvest, pick } from "./harvest.ts";
+import { type Imported, pick } from "./imported.ts";
 import { addQube } from "./new-qube.ts";
 import { withoutPlaceholders } from "./placeholders.ts";
 
@@ -19,18 +19,18 @@ const KEYS = [
 /** Those states wrote it into every qube. */
 const MENU = ["qubes-run-terminal.desktop"];
 
-export function takeVariables(variables: Map<string, Node>, harvest: Harvest): void {
+export function takeVariables(variables: Map<string, Node>, imported: Imported): void {
   const unused = new Set(variables.keys());
   let setUps = 0;
   for (const [variable, value] of variables) {
     const entries = value.kind === "map" ? value.entries.flatMap(flattened) : [];
     if (!entries.some(({ key }) => key.startsWith("standalone"))) continue;
-    const found = pick(entries, KEYS, `in ${variable}`, harvest);
+    const found = pick(entries, KEYS, `in ${variable}`, imported);
     unused.delete(variable);
     if (!found.devices) unused.delete("devices");
     // A minimal template is cloned first, and the standalone is made from the clone.
     if (found.template_orig_name)
-      addQube({ name: found.template_name, source: found.template_orig_name }, value, harvest);
+      addQube({ name: found.template_name, source: found.template_orig_name }, value, imported);
     const devices = found.devices ?? variables.get("devices");
     const real = withoutPlaceholders(devices);
     const nodes = {
@@ -41,17 +41,17 @@ export function takeVariables(variables: Map<string, Node>, harvest: Harvest): v
       memory: found.standalone_memory,
       devices: real ?? devices,
     };
-    const name = addQube(nodes, value, harvest, { class: "standalone", menuItems: MENU });
-    if (name && real) harvest.lackDevices.add(name);
+    const name = addQube(nodes, value, imported, { class: "standalone", menuItems: MENU });
+    if (name && real) imported.lackDevices.add(name);
     setUps++;
   }
   if (setUps > 1)
-    harvest.notes.add(`The file has ${setUps} set-ups, and apply makes them all. Take out those that you do not use.`);
+    imported.notes.add(`The file has ${setUps} set-ups, and apply makes them all. Take out those that you do not use.`);
   for (const name of unused) {
     const value = variables.get(name);
     const keys = value?.kind === "map" ? ` (${value.entries.map(({ key }) => quoted(key)).join(", ")})` : "";
     const why = name === "paths" ? "qvm-gpu knows each distribution's paths" : "it is no setting of a qube";
-    harvest.notes.add(`Left out the variable ${name}${keys}: ${why}.`);
+    imported.notes.add(`Left out the variable ${name}${keys}: ${why}.`);
   }
 }
 

@@ -2,7 +2,7 @@ import type { Finding } from "../causes/finding.ts";
 import type { withoutSpace } from "../driver/choose.ts";
 import type { Workload } from "../driver/cost.ts";
 import type { Summary } from "../health/summary.ts";
-import { NOT_TRIED } from "../health/trials/verdict.ts";
+import { NOT_TRIED } from "../health/trials/check-result.ts";
 import type { Size } from "../host/idle.ts";
 import type { Check } from "../journal/entry.ts";
 import type { Change } from "../machine/change.ts";

@@ -1,7 +1,7 @@
 /** Where a qube stands, by the journal and qubesd alone: no qube is started or called. */
 import type { Finding } from "../causes/finding.ts";
 import { findingsOf } from "../causes/findings-of.ts";
-import { doubtsAbout } from "../health/doubts.ts";
+import { changesSinceVerified } from "../health/changes-since-verified.ts";
 import { canBeResumed, type Entry, problemOf } from "../journal/entry.ts";
 import { isMarkedUnhealthy, readEntry, unhealthyMark } from "../journal/journal.ts";
 import type { Qube } from "../qubes/list.ts";
@@ -29,7 +29,7 @@ export async function statusOf(name: string, qubes: Qube[], isRunAtWork: boolean
   const { status } = entry.work;
   if (status !== "done")
     return describe(name, status === "working" && !isRunAtWork ? "interrupted" : status, qube, entry);
-  const doubts = await doubtsAbout(entry, prefs, []);
+  const doubts = await changesSinceVerified(entry, prefs, []);
   const inDoubt =
     doubts.some(({ severity }) => severity !== "info") || isMarkedUnhealthy(name) ? "unhealthy" : "unverified";
   if (doubts.length > 0)

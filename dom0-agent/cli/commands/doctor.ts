@@ -3,7 +3,7 @@ import { loadConfig } from "../../config/load.ts";
 import { statusOf } from "../../health/result.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHostWithVersions } from "../../host/facts.ts";
-import { findingsIn, type Verdict } from "../../host/verdict.ts";
+import { findingsIn, type HostCheck } from "../../host/host-check.ts";
 import { entriesInForce } from "../../machine/open.ts";
 import { listQubes } from "../../qubes/list.ts";
 import type { Run } from "../command.ts";
@@ -13,17 +13,13 @@ import { type Cell, renderTable } from "../table.ts";
 
 export const run: Run = async (_, flags) => {
   const specs = loadConfig(flags.config)?.specs ?? [];
-  const { gpus, verdicts } = await examine(
-    await readHostWithVersions(),
-    specs,
-    await entriesInForce(await listQubes()),
-  );
-  const findings = rootsFirst(findingsIn(verdicts));
+  const { gpus, checks } = await examine(await readHostWithVersions(), specs, await entriesInForce(await listQubes()));
+  const findings = rootsFirst(findingsIn(checks));
   const parts = [
     gpus.map(({ address, description }) => `${address}  ${description}`).join("\n"),
     renderTable(
       ["CHECK", "RESULT"],
-      verdicts.map((verdict) => [verdict.subject, resultOf(verdict)]),
+      checks.map((check) => [check.title, resultOf(check)]),
     ),
     renderFindings(findings),
     statusOf(findings) === "ok" && `Nothing stands in the way. Next: qvm-gpu ${specs.length > 0 ? "apply" : "init"}`,
@@ -32,6 +28,6 @@ export const run: Run = async (_, flags) => {
   return { exitCode, json: { findings }, text: parts.filter(Boolean).join("\n\n") };
 };
 
-function resultOf({ findings }: Verdict): Cell {
+function resultOf({ findings }: HostCheck): Cell {
   return findings ? statusCell(statusOf(findings)) : { text: "not checked", style: "dim" };
 }

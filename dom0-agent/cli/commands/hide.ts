@@ -2,7 +2,7 @@ import { STEPS_TO_UNDO, stepsToHide, withSteps } from "../../boot/by-hand.ts";
 import { cardsAt, isOfCard } from "../../boot/cards.ts";
 import type { Agree } from "../../boot/change.ts";
 import { hide } from "../../boot/hide.ts";
-import { RESCUE_TITLE } from "../../boot/lasting.ts";
+import { RESCUE_TITLE } from "../../boot/permanent.ts";
 import { readBootTexts } from "../../boot/set-up.ts";
 import type { Dom0, Result } from "../../boot/stages.ts";
 import { hiddenByUs, undo } from "../../boot/undo.ts";

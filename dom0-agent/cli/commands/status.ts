@@ -1,8 +1,8 @@
 import { namedOrAll } from "../../config/targets.ts";
-import { setAsideFinding } from "../../health/doubts.ts";
+import { unassignedForNowFinding } from "../../health/changes-since-verified.ts";
 import { type GpuUse, gpusInUse } from "../../host/gpu-use.ts";
 import { journalledQubes } from "../../journal/journal.ts";
-import { lockHolder } from "../../journal/lock.ts";
+import { runningCommand } from "../../journal/lock.ts";
 import { inDom0 } from "../../places.ts";
 import { listQubes } from "../../qubes/list.ts";
 import { availableDevices } from "../../qubes/pci.ts";
@@ -17,7 +17,7 @@ const STYLES: Record<string, Style> = { verified: "green", failed: "red", unread
 export const run: Run = async (operands, flags) => {
   // Asked for now, beside the rest. Whoever needs the answer reports a failure.
   availableDevices().catch(() => {});
-  const [known, all, holder] = await Promise.all([knownQubes(flags.config), listQubes(), lockHolder()]);
+  const [known, all, holder] = await Promise.all([knownQubes(flags.config), listQubes(), runningCommand()]);
   const existing = all.map(({ name }) => name);
   const names = namedOrAll(operands, known, existing);
   const [qubes, gpus] = await Promise.all([
@@ -60,10 +60,10 @@ function notes(qubes: QubeStatus[], holder: string | undefined): string[] {
   const said = qubes.flatMap(({ problem }) =>
     problem ? `${problem.message} ${problem.fix.replaceAll("\n", " ")}` : [],
   );
-  const asides = qubes
+  const unassigned = qubes
     .filter(({ setAside }) => setAside.length > 0)
-    .map(({ name, setAside }) => setAsideFinding(name, setAside));
-  if (!holder) said.push(...asides.map(({ message, fix }) => `${message} ${fix}`));
+    .map(({ name, setAside }) => unassignedForNowFinding(name, setAside));
+  if (!holder) said.push(...unassigned.map(({ message, fix }) => `${message} ${fix}`));
   if (holder) said.push(`A command is still running: ${holder}.`);
   else if (qubes.some(({ unfinished }) => unfinished)) said.push("Go on with: qvm-gpu resume");
   // An app qube and its template share one problem.

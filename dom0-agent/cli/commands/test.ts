@@ -2,7 +2,7 @@ import { LONGEST_SOAK_SECONDS } from "../../../protocol/trials.ts";
 import { failure } from "../../causes/finding.ts";
 import { loadConfig } from "../../config/load.ts";
 import { isManaged } from "../../health/check.ts";
-import { findSubjects, type Subject } from "../../health/subjects.ts";
+import { findGpuQubes, type GpuQube } from "../../health/gpu-qubes.ts";
 import { leftHalted, type Tested, testQube } from "../../health/test.ts";
 import type { CommandSettings } from "../../workflow/run.ts";
 import { checkLines } from "../checks.ts";
@@ -24,17 +24,17 @@ export const run: Run = async (names, flags) => {
     });
   const specs = loadConfig(flags.config)?.specs ?? [];
   // A qube that is not ours is tested only by its name.
-  const isChosen = (one: Subject) => names.includes(one.name) || (isManaged(one) && !one.isNamesake);
-  const chosen = (await findSubjects(names, specs)).filter(isChosen);
+  const isChosen = (one: GpuQube) => names.includes(one.name) || (isManaged(one) && !one.isReplacement);
+  const chosen = (await findGpuQubes(names, specs)).filter(isChosen);
 
   return withLockAndProgress("test", flags, STOPPING, async (settings) => {
     const qubes: Tested[] = [];
     // In turn, since qubes share cards. Each is looked at anew: the tests before it took minutes.
     for (const first of chosen) {
-      const [subject = first] = qubes.length > 0 ? await findSubjects([first.name], specs).catch(() => []) : [];
-      const { name, view } = subject;
+      const [gpuQube = first] = qubes.length > 0 ? await findGpuQubes([first.name], specs).catch(() => []) : [];
+      const { name, view } = gpuQube;
       const needsNoBoot = typeof view === "object" && !view.running && view.gpus.length === 0 && !names.includes(name);
-      qubes.push(needsNoBoot ? leftHalted(subject) : await shown(subject, seconds, settings));
+      qubes.push(needsNoBoot ? leftHalted(gpuQube) : await shown(gpuQube, seconds, settings));
     }
     const text = qubes.map(block).join("\n\n") || "No qube has been set up. To set one up: qvm-gpu init";
     return { exitCode: qubes.every(({ ok }) => ok) ? 0 : 1, json: { qubes }, text };
@@ -42,22 +42,22 @@ export const run: Run = async (names, flags) => {
 };
 
 async function shown(
-  subject: Subject,
+  gpuQube: GpuQube,
   seconds: number,
   { show, consent, stop, silenceMs }: CommandSettings,
 ): Promise<Tested> {
-  const tested = await testQube(subject, {
+  const tested = await testQube(gpuQube, {
     seconds,
     silenceMs,
     stop,
     ask: consent,
     onPhase(name, what) {
-      show(subject.name, { type: "phase", name });
-      show(subject.name, { type: "change", what });
+      show(gpuQube.name, { type: "phase", name });
+      show(gpuQube.name, { type: "change", what });
     },
-    onProgress: (progress) => show(subject.name, { type: "progress", progress }),
+    onProgress: (progress) => show(gpuQube.name, { type: "progress", progress }),
   });
-  show(subject.name, { type: "end", ok: tested.ok });
+  show(gpuQube.name, { type: "end", ok: tested.ok });
   return tested;
 }
 

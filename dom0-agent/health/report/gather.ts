@@ -4,13 +4,13 @@ import { findingsOf, hasCause } from "../../causes/findings-of.ts";
 import type { Spec } from "../../config/spec.ts";
 import { examine } from "../../host/doctor.ts";
 import { readHostWithVersions } from "../../host/facts.ts";
-import { findingsIn } from "../../host/verdict.ts";
+import { findingsIn } from "../../host/host-check.ts";
 import { journalledQubes, readEntry, unhealthyMark } from "../../journal/journal.ts";
 import { entriesInForce } from "../../machine/open.ts";
 import { inDom0 } from "../../places.ts";
 import { listQubes } from "../../qubes/list.ts";
 import { qubesRelease } from "../../qubes/pci.ts";
-import { survey } from "../survey.ts";
+import { checkQubes } from "../check-qubes.ts";
 import { redact } from "./redact.ts";
 
 export type Report = Awaited<ReturnType<typeof gatherReport>>;
@@ -28,7 +28,7 @@ export async function gatherReport(names: string[], specs: Spec[], timeout?: num
     .then(entriesInForce)
     .then((entries) => examine(host, specs, entries))
     .catch(noted);
-  const qubes = (await survey(names, specs, { timeout }).catch(noted)) ?? [];
+  const qubes = (await checkQubes(names, specs, { timeout }).catch(noted)) ?? [];
   const report = {
     host: {
       qvmGpu: version,
@@ -41,7 +41,7 @@ export async function gatherReport(names: string[], specs: Spec[], timeout?: num
       memoryMiB: host.totalMemory,
       gpus: examined?.gpus.map(({ address, id, description }) => ({ address, id, name: description })) ?? [],
     },
-    findings: [...failures, ...findingsIn(examined?.verdicts ?? [])],
+    findings: [...failures, ...findingsIn(examined?.checks ?? [])],
     qubes: qubes.map((qube) => ({ ...qube, lastRun: lastRun(qube.name) })),
   };
   const onHost = await listQubes().catch(() => []);

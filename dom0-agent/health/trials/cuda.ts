@@ -2,7 +2,7 @@
 import { finding, withQubeName } from "../../causes/finding.ts";
 import type { CauseCode } from "../../causes/table.ts";
 import type { Attempt } from "../../guest/session.ts";
-import { failed, PASSED, unchecked, type Verdict, withoutAnswer } from "./verdict.ts";
+import { type CheckResult, failed, PASSED, unchecked, withoutAnswer } from "./check-result.ts";
 
 interface Meaning {
   errors: number[];
@@ -44,7 +44,7 @@ const MEANINGS: Meaning[] = [
   {
     errors: [802],
     code: "cuda-init-failed",
-    message: "CUDA waits for a service that this board needs.",
+    message: "CUDA waits for a service that this card needs.",
     fix: "Install and start NVIDIA's Fabric Manager in QUBE, in the driver's version.",
   },
   { errors: [803], code: "driver-library-mismatch" },
@@ -66,7 +66,7 @@ const NO_HELPER = {
 
 type CudaAttempt = Attempt<"compute" | "memory" | "bandwidth" | "soak">;
 
-export function judgeCompute(answer: Attempt<"compute">, qube: string): Verdict {
+export function judgeCompute(answer: Attempt<"compute">, qube: string): CheckResult {
   if (answer.state !== "done") return judgeUnfinished(answer, qube);
   if (answer.wrong > 0) return failed(finding("cuda-wrong-result", { qube, evidence: wrongWords(answer) }));
   return answer.hasHelper ? PASSED : failed(finding("cuda-needs-root"));
@@ -76,7 +76,7 @@ export function wrongWords({ wrong, address }: { wrong: number; address: string 
   return [`${wrong} words were wrong${address ? ` on the card at ${address} in the qube` : ""}`];
 }
 
-export function judgeUnfinished(answer: Exclude<CudaAttempt, { state: "done" }>, qube: string): Verdict {
+export function judgeUnfinished(answer: Exclude<CudaAttempt, { state: "done" }>, qube: string): CheckResult {
   if (answer.state === "no-card") return unchecked("CUDA lists fewer cards than nvidia-smi.");
   if (answer.state === "no-library") {
     const [message, fix] = ["The qube's user cannot load libcuda.", withQubeName(REINSTALL, qube)];

@@ -2,11 +2,11 @@
 import { finding } from "../../causes/finding.ts";
 import type { Attempt } from "../../guest/session.ts";
 import { NVIDIA_VENDOR } from "../rules/extras.ts";
-import { failed, PASSED, unchecked, type Verdict, withoutAnswer } from "./verdict.ts";
+import { type CheckResult, failed, PASSED, unchecked, withoutAnswer } from "./check-result.ts";
 
 const NVIDIA_PCI_ID = 0x10de;
 
-export function judgeGui(answer: Attempt<"gui">, qube: string): Verdict {
+export function judgeGui(answer: Attempt<"gui">, qube: string): CheckResult {
   if (answer.state === "no-gui") return unchecked("The qube has no GUI.");
   if (answer.state !== "done") return withoutAnswer(answer, qube, "the qube's windows");
   const { unit, inputDriver, opensDisplay, evidence } = answer;
@@ -23,14 +23,14 @@ export function judgeGui(answer: Attempt<"gui">, qube: string): Verdict {
   return opensDisplay ? PASSED : unchecked("The display does not answer the qube's user.");
 }
 
-export function judgeOpengl(answer: Attempt<"opengl">, qube: string): Verdict {
+export function judgeOpengl(answer: Attempt<"opengl">, qube: string): CheckResult {
   if (answer.state === "no-display") return unchecked("There is no display to draw on.");
   if (answer.state !== "done") return withoutAnswer(answer, qube, "OpenGL");
   if (answer.vendor === NVIDIA_VENDOR && answer.isPictureRight) return PASSED;
   return failed(finding("opengl-wrong-picture", { qube, evidence: [`${answer.vendor}: ${answer.renderer}`] }));
 }
 
-export function judgeVulkan(answer: Attempt<"vulkan">, qube: string): Verdict {
+export function judgeVulkan(answer: Attempt<"vulkan">, qube: string): CheckResult {
   if (answer.state !== "done") return withoutAnswer(answer, qube, "Vulkan");
   const cards = answer.devices.filter(({ vendorId, isCpu }) => vendorId === NVIDIA_PCI_ID && !isCpu);
   const evidence = answer.devices.map(({ name }) => name);

@@ -1,7 +1,7 @@
 import type { Engine } from "../../../protocol/values.ts";
 import { type Finding, finding, withQubeName } from "../../causes/finding.ts";
 import type { Attempt } from "../../guest/session.ts";
-import { failed, PASSED, type Verdict, withoutAnswer } from "./verdict.ts";
+import { type CheckResult, failed, PASSED, withoutAnswer } from "./check-result.ts";
 
 const REFUSALS: Record<Engine, Pick<Finding, "severity" | "message" | "fix">> = {
   docker: {
@@ -17,7 +17,7 @@ const REFUSALS: Record<Engine, Pick<Finding, "severity" | "message" | "fix">> = 
   },
 };
 
-export function judgeEngine(answer: Attempt<"engine">, qube: string, engine: Engine): Verdict {
+export function judgeEngine(answer: Attempt<"engine">, qube: string, engine: Engine): CheckResult {
   if (answer.state !== "done") return withoutAnswer(answer, qube, engine);
   const { fix, ...words } = REFUSALS[engine];
   const { acceptsGpu, evidence } = answer;

@@ -1,12 +1,20 @@
-/** What `test` adds to the full checks: the card's memory, its link, and a lasting load. */
+/** What `test` adds to the checks: the card's memory, its link, and a sustained load. */
 import type { UnderLoad } from "../../../protocol/trials.ts";
 import { diagnose } from "../../causes/diagnose.ts";
 import { type Finding, finding } from "../../causes/finding.ts";
 import type { Attempt, Session } from "../../guest/session.ts";
 import type { Expectation } from "../facts.ts";
+import {
+  byFindings,
+  type CheckResult,
+  failed,
+  PASSED,
+  PATIENCE as patience,
+  unchecked,
+  worstOf,
+} from "./check-result.ts";
 import { onEachCard } from "./checks.ts";
 import { judgeUnfinished, wrongWords } from "./cuda.ts";
-import { byFindings, failed, PASSED, PATIENCE as patience, unchecked, type Verdict, worstOf } from "./verdict.ts";
 
 export const STRESS_NAMES = ["memory", "bandwidth", "soak"] as const;
 type StressName = (typeof STRESS_NAMES)[number];
@@ -52,14 +60,15 @@ export async function stress(session: Session, expected: Expectation, { seconds,
       return worstOf((await Promise.all(soaks)).map((answer) => judgeSoak(answer, qube, seconds)));
     },
   };
-  const verdicts = { memory: SPARED, bandwidth: SPARED, soak: SPARED };
+  const checkResults = { memory: SPARED, bandwidth: SPARED, soak: SPARED };
   for (const name of STRESS_NAMES) {
     onBegin(name);
-    verdicts[name] = await trials[name]();
-    if (verdicts[name].findings.some(({ code, severity }) => severity === "critical" || code === "check-hung")) break;
+    checkResults[name] = await trials[name]();
+    if (checkResults[name].findings.some(({ code, severity }) => severity === "critical" || code === "check-hung"))
+      break;
   }
   const logged = errorsSince(before, await session.attempt("usage", {}), qube);
-  return { verdicts: { ...verdicts, soak: worstOf([byFindings(logged), verdicts.soak]) }, logged };
+  return { checkResults: { ...checkResults, soak: worstOf([byFindings(logged), checkResults.soak]) }, logged };
 }
 
 const SPARED = unchecked("The card was spared, after what an earlier check found.");
@@ -75,15 +84,15 @@ function errorsSince(before: Usage, after: Attempt<"usage">, qube: string): Find
   return [finding("smi-failed", { qube, message: "After the load, nvidia-smi no longer lists every GPU." }), ...logged];
 }
 
-function judgeMemory(answer: Attempt<"memory">, qube: string): Verdict {
+function judgeMemory(answer: Attempt<"memory">, qube: string): CheckResult {
   if (answer.state !== "done") return judgeUnfinished(answer, qube);
   const [tested, total] = [answer.testedBytes, answer.totalBytes].map((bytes) => (bytes / 2 ** 30).toFixed(1));
-  const verdict =
+  const checkResult =
     answer.wrong > 0 ? failed(finding("gpu-memory-faulty", { qube, evidence: wrongWords(answer) })) : PASSED;
-  return { ...verdict, measured: [`${tested} of ${total} GiB written and read back, twice`] };
+  return { ...checkResult, measured: [`${tested} of ${total} GiB written and read back, twice`] };
 }
 
-function judgeBandwidth(answer: Attempt<"bandwidth">, qube: string): Verdict {
+function judgeBandwidth(answer: Attempt<"bandwidth">, qube: string): CheckResult {
   if (answer.state !== "done") return judgeUnfinished(answer, qube);
   if (answer.wrong > 0) {
     const message = "What was copied to the GPU and back arrived changed.";
@@ -95,12 +104,12 @@ function judgeBandwidth(answer: Attempt<"bandwidth">, qube: string): Verdict {
   const lane = LANE_GB_PER_SECOND[linkGeneration ?? 0];
   if (!lane || !linkWidth) return { ...unchecked("nvidia-smi did not say what the link is."), measured: [rates] };
   const most = lane * linkWidth;
-  const verdict = Math.min(toCard, toHost) < most / 2 ? failed(finding("gpu-link-slow")) : PASSED;
+  const checkResult = Math.min(toCard, toHost) < most / 2 ? failed(finding("gpu-link-slow")) : PASSED;
   const link = `PCIe ${linkGeneration}.0 x${linkWidth} should give about ${(0.75 * most).toFixed(1)}`;
-  return { ...verdict, measured: [`${rates}; ${link}`] };
+  return { ...checkResult, measured: [`${rates}; ${link}`] };
 }
 
-function judgeSoak(answer: Attempt<"soak">, qube: string, seconds: number): Verdict {
+function judgeSoak(answer: Attempt<"soak">, qube: string, seconds: number): CheckResult {
   if (answer.state !== "done") return judgeUnfinished(answer, qube);
   if (answer.wrong > 0) return failed(finding("cuda-wrong-result", { qube, evidence: wrongWords(answer) }));
   const { temperatureC } = answer.underLoad;

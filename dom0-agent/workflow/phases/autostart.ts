@@ -1,5 +1,5 @@
 import { type Finding, finding } from "../../causes/finding.ts";
-import { autostartingWith, cardsAmong, notHiddenForGood, startsWithHost } from "../../host/autostart.ts";
+import { autostartingWith, cardsAmong, notHiddenPermanently, startsWithHost } from "../../host/autostart.ts";
 import { stillThere } from "../../host/card-changes.ts";
 import type { Changes } from "../../machine/change.ts";
 import type { QubeHandle } from "../../machine/handle.ts";
@@ -18,7 +18,7 @@ export const autostartOff: Phase = {
     const isUntried = spec.autostart === true && !wasVerifiedWithItsCards(run);
     if (isUntried) guest.isVerifiedAndUntouched = false;
     if (!(isOurs(qube) || spec.autostart === false) || !(await isOn(run))) return;
-    if (!spec.autostart || isUntried || (await notHiddenForGood(qube.name, await cardsAtBoot(run))))
+    if (!spec.autostart || isUntried || (await notHiddenPermanently(qube.name, await cardsAtBoot(run))))
       yield* changeSetting(qube, "prefs", "autostart", null, OFF);
   },
 };
@@ -28,7 +28,7 @@ export async function* autostartOn(run: QubeRun): Changes {
   const { qube, spec, reporter } = run;
   if (!spec.autostart || (await isOn(run))) return;
   const cards = await cardsAtBoot(run);
-  const obstacle = (await notHiddenForGood(qube.name, cards)) ?? (await rival(run, cards));
+  const obstacle = (await notHiddenPermanently(qube.name, cards)) ?? (await rival(run, cards));
   if (obstacle) reporter.warn(obstacle);
   else yield* changeSetting(qube, "prefs", "autostart", "True", ON);
 }

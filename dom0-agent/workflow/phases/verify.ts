@@ -7,7 +7,7 @@ import { assess } from "../../health/assess.ts";
 import { gatherFacts } from "../../health/facts.ts";
 import { summarize } from "../../health/summary.ts";
 import { runChecks } from "../../health/trials/checks.ts";
-import { recordTrials } from "../../journal/trials.ts";
+import { recordFaults } from "../../journal/check-faults.ts";
 import type { Changes } from "../../machine/change.ts";
 import { CLASSES } from "../../qubes/classes.ts";
 import { restart } from "../restart.ts";
@@ -80,7 +80,7 @@ async function examine(run: QubeRun): Promise<Finding[]> {
   const expected = { qube: qube.name, gpuCount: gpusToVerify, template: template?.qube.name, ...options };
   // A plan only looks.
   const tried = qube.context.isPlan ? undefined : await runChecks(guest.session, expected);
-  if (tried) recordTrials(qube.name, qube.boot, tried.faults);
+  if (tried) recordFaults(qube.name, qube.boot, tried.faults);
   const facts = tried?.facts ?? (await gatherFacts(guest.session, options));
   result.checks = tried?.checks ?? result.checks;
   const [summary, last] = [summarize(facts), qube.entry.verified?.summary];

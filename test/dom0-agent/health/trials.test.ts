@@ -74,11 +74,11 @@ test.each([
   ["soak", "failed critical xid-firmware", { usage: { xids: [XID] } }],
   ["soak", "failed critical smi-failed", { usage: { cards: null } }],
 ])("%s is %s (%#)", async (name, expected, changes) => {
-  expect(brief((await stressed(changes)).verdicts[name])).toBe(expected);
+  expect(brief((await stressed(changes)).checkResults[name])).toBe(expected);
 });
 
 test("an Xid from before the load is not the load's", async () => {
-  expect(brief((await stressed({}, [XID])).verdicts.soak)).toBe("passed");
+  expect(brief((await stressed({}, [XID])).checkResults.soak)).toBe("passed");
 });
 
 test("CUDA is tried before root's nvidia-smi, and on no further card after a hang", async () => {

@@ -23,7 +23,7 @@ describe.skipIf(lacksHistory)("the released", () => {
     const daemon = startDaemon(sim);
     await eventually(() => daemon.status("gpu")).toBe("ok");
     await daemon.stop();
-    expect(daemon.log()).toMatch(/full checks: module passed, smi passed, cuda unchecked \(The qube's agent is older/);
+    expect(daemon.log()).toMatch(/: checks: module passed, smi passed, cuda unchecked \(The qube's agent is older/);
     expect(sim.notifications()).toEqual([]);
 
     const tested = await command(sim, ["test"]);

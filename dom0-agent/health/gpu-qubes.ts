@@ -10,14 +10,14 @@ import { withLowMemory } from "../journal/low-memory.ts";
 import { inDom0 } from "../places.ts";
 import { traitsOf } from "../qubes/classes.ts";
 import { listQubes, type Qube } from "../qubes/list.ts";
-import { doubtsAbout } from "./doubts.ts";
+import { changesSinceVerified } from "./changes-since-verified.ts";
 import { endOfLife } from "./end-of-life.ts";
 import { settingsDrift } from "./settings-drift.ts";
 import { sideBySide } from "./side-by-side.ts";
 import { revertedUpdateOf } from "./updates.ts";
 import { gpusOf, readView, type View } from "./view.ts";
 
-export interface Subject {
+export interface GpuQube {
   name: string;
   spec?: Spec;
   /** An app qube has what its template was given. */
@@ -25,9 +25,9 @@ export interface Subject {
   /** "blind": a monitor, which may call nothing but gpu.Health. "failed": the findings say why there is none. */
   view: View | "blind" | "failed";
   /** The config names it, but it has taken the name of the qube that we knew. */
-  isNamesake?: boolean;
+  isReplacement?: boolean;
   /** What has changed under it since it was verified. */
-  doubts: Finding[];
+  changes: Finding[];
   findings: Finding[];
 }
 
@@ -35,22 +35,22 @@ export interface Subject {
 let isBlind = false;
 
 /** The qubes that are named or, with no names, every GPU qube. */
-export async function findSubjects(names: string[], specs: Spec[]): Promise<Subject[]> {
+export async function findGpuQubes(names: string[], specs: Spec[]): Promise<GpuQube[]> {
   const qubes = isBlind ? undefined : await listQubes().catch(unlessDenied);
   const configured = specs.map(({ name }) => name);
   // Any name may be a qube's, where none can be listed.
   const plausible = names.filter((name) => qubeName.safeParse(name).success);
-  if (!qubes) return blindSubjects(namedOrAll(names, configured, plausible), specs);
+  if (!qubes) return seenByMonitor(namedOrAll(names, configured, plausible), specs);
   const exact = [...configured, ...qubes.map(({ name }) => name)];
   const needsSearch = names.length === 0 || names.some((name) => !exact.includes(name));
-  const chosen = namedOrAll(names, needsSearch ? await gpuQubes(qubes, specs) : [], exact);
+  const chosen = namedOrAll(names, needsSearch ? await gpuQubeNames(qubes, specs) : [], exact);
   return sideBySide(chosen.sort(), async (name) =>
-    withEndOfLife(await subject(name, qubes, specs), chosen, specs, qubes),
+    withEndOfLife(await gpuQube(name, qubes, specs), chosen, specs, qubes),
   );
 }
 
 /** The names in the config, and those of `qubes` that the journal names or that are given an NVIDIA GPU. */
-export async function gpuQubes(qubes: Qube[], specs: Spec[]): Promise<string[]> {
+export async function gpuQubeNames(qubes: Qube[], specs: Spec[]): Promise<string[]> {
   const journalled = journalledQubes().filter((name) => entryIfReadable(name)?.work.status !== "rolled-back");
   const isGpuQube = await sideBySide(
     qubes,
@@ -60,7 +60,7 @@ export async function gpuQubes(qubes: Qube[], specs: Spec[]): Promise<string[]> 
   return [...new Set([...specs, ...qubes.filter((_, index) => isGpuQube[index])].map(({ name }) => name))];
 }
 
-async function subject(name: string, qubes: Qube[], specs: Spec[]): Promise<Subject> {
+async function gpuQube(name: string, qubes: Qube[], specs: Spec[]): Promise<GpuQube> {
   const findings: Finding[] = [];
   const specOf = (qube: string, uuid?: string) => {
     try {
@@ -77,10 +77,12 @@ async function subject(name: string, qubes: Qube[], specs: Spec[]): Promise<Subj
     const templateSpec = view.template ? specOf(view.template) : undefined;
     const uuid = view.prefs.uuid?.value;
     const entry = entryIfReadable(name);
-    const isNamesake = entry !== undefined && entry.qube.uuid !== uuid;
-    const doubts = entry && !isNamesake ? await doubtsAbout(entry, view.prefs, specs) : [];
-    doubts.push(...revertedUpdateOf(view.template ? entryIfReadable(view.template) : isNamesake ? undefined : entry));
-    if (!isNamesake) view.prefs = { ...view.prefs, ...ownPrefs(entry, view.prefs) };
+    const isReplacement = entry !== undefined && entry.qube.uuid !== uuid;
+    const changes = entry && !isReplacement ? await changesSinceVerified(entry, view.prefs, specs) : [];
+    changes.push(
+      ...revertedUpdateOf(view.template ? entryIfReadable(view.template) : isReplacement ? undefined : entry),
+    );
+    if (!isReplacement) view.prefs = { ...view.prefs, ...ownPrefs(entry, view.prefs) };
     const spec = specOf(name, uuid);
     if (spec) findings.push(...(await settingsDrift(spec, view)));
     return {
@@ -88,17 +90,17 @@ async function subject(name: string, qubes: Qube[], specs: Spec[]): Promise<Subj
       spec: spec && withLowMemory(spec, entry, view.prefs),
       templateSpec,
       view,
-      isNamesake,
-      doubts,
+      isReplacement,
+      changes,
       findings,
     };
   } catch (error) {
-    return { name, spec: specOf(name), view: "failed", doubts: [], findings: findingsOf(error) };
+    return { name, spec: specOf(name), view: "failed", changes: [], findings: findingsOf(error) };
   }
 }
 
 /** The note is about a root. An app qube carries it only where its template is not listed itself. */
-async function withEndOfLife(one: Subject, listed: string[], specs: Spec[], qubes: Qube[]): Promise<Subject> {
+async function withEndOfLife(one: GpuQube, listed: string[], specs: Spec[], qubes: Qube[]): Promise<GpuQube> {
   const { view, spec, templateSpec } = one;
   if (typeof view !== "object" || (view.template && listed.includes(view.template))) return one;
   const root = view.template ? templateSpec : spec;
@@ -111,7 +113,7 @@ function journalledSpec(name: string, uuid?: string): Spec | undefined {
   return entry?.work.status === "rolled-back" || isAnother ? undefined : entry?.asked.spec;
 }
 
-function blindSubjects(names: string[], specs: Spec[]): Subject[] {
+function seenByMonitor(names: string[], specs: Spec[]): GpuQube[] {
   if (names.length === 0) {
     const message = "The policy does not let this qube list qubes, and there is no config that names them.";
     throw failure("usage", { message, fix: "Name them, as in: qvm-gpu health debian-13-nv" });
@@ -121,7 +123,7 @@ function blindSubjects(names: string[], specs: Spec[]): Subject[] {
   return names.sort().map((name) => {
     const spec = specs.find((one) => one.name === name);
     const templateSpec = spec && templateSpecOf(spec, specs);
-    return { name, spec, templateSpec, view: "blind", doubts: [], findings };
+    return { name, spec, templateSpec, view: "blind", changes: [], findings };
   });
 }
 

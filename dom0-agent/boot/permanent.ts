@@ -6,7 +6,7 @@ import type { BootTexts } from "./files.ts";
 import { KERNEL_LINE, section } from "./menu.ts";
 
 /** `kept` is the owner's own list, which ours must repeat. */
-export interface Lasting {
+export interface PermanentHiding {
   kept: string[];
   added: string[];
 }
@@ -30,7 +30,7 @@ export const RESCUE_SCRIPT = `#!/bin/sh
 
 export const isOurRescue = (script: string | null) => script?.includes("# From qvm-gpu hide") === true;
 
-export function lastingLines(variable: string, { kept, added }: Lasting): string[] {
+export function permanentLines(variable: string, { kept, added }: PermanentHiding): string[] {
   const option = OPTION + [...kept, ...added].join(",");
   return [
     `# It added ${added.join(",")} to ${kept.join(",") || "nothing"}`,
@@ -39,17 +39,21 @@ export function lastingLines(variable: string, { kept, added }: Lasting): string
   ];
 }
 
-export function lastingIn({ defaults }: Pick<BootTexts, "defaults">): Lasting | undefined {
+export function permanentHidingIn({ defaults }: Pick<BootTexts, "defaults">): PermanentHiding | undefined {
   const [, added, kept] = RECORD.exec(blockOf(defaults) ?? "") ?? [];
   return added && kept ? { added: added.split(","), kept: kept === "nothing" ? [] : kept.split(",") } : undefined;
 }
 
-export const withLasting = (defaults: string | null, lines: string[]) => withBlock(defaultsWithoutUs(defaults), lines);
+export const withPermanentHiding = (defaults: string | null, lines: string[]) =>
+  withBlock(defaultsWithoutUs(defaults), lines);
 
 /** What the owner has put between our marks, or into our line, stays. */
 export function defaultsWithoutUs(defaults: string | null): string | null {
   const lines = (blockOf(defaults) ?? "").replace(RECORD, "").replace(`${ADVICE}\n`, "");
-  return withoutBlock(defaults, withoutAdded(lines, lastingIn({ defaults })).replace(/^(\w+)="\$\1"\r?\n/m, ""));
+  return withoutBlock(
+    defaults,
+    withoutAdded(lines, permanentHidingIn({ defaults })).replace(/^(\w+)="\$\1"\r?\n/m, ""),
+  );
 }
 
 /** The menu that we replaced if nothing has changed ours since, and otherwise today's less our part. */
@@ -60,7 +64,7 @@ export function menuWithoutUs({ menu, oldMenu, defaults }: BootTexts): string | 
 }
 
 export function lessOurPart(menu: string, defaults: string | null): string {
-  const ours = lastingIn({ defaults });
+  const ours = permanentHidingIn({ defaults });
   return menu.replace(section("42_qvm_gpu"), "").replace(KERNEL_LINE, (line) => withoutAdded(line, ours));
 }
 
@@ -70,7 +74,7 @@ export function sealOf(menu: string): string {
   return `# qvm-gpu hide --undo puts back what follows, while the SHA-256 of grub.cfg is ${digest}\n`;
 }
 
-function withoutAdded(text: string, { kept, added }: Lasting = { kept: [], added: [] }): string {
+function withoutAdded(text: string, { kept, added }: PermanentHiding = { kept: [], added: [] }): string {
   const options = [...text.matchAll(/ rd\.qubes\.hide_pci=([^\s"']*)/g)];
   const ours =
     options.find(([, list]) => added.length > 0 && list === [...kept, ...added].join()) ??

@@ -5,7 +5,7 @@ import type { Entry, Node } from "../config/tree.ts";
 import type { Draft } from "../config/write.ts";
 
 /** What an import has gathered so far. */
-export interface Harvest {
+export interface Imported {
   qubes: Map<string, Draft["settings"]>;
   /** The qubes whose devices the file leaves to its user. */
   lackDevices: Set<string>;
@@ -13,7 +13,7 @@ export interface Harvest {
   notes: Set<string>;
 }
 
-export function settingsOf({ qubes }: Harvest, name: string): Draft["settings"] {
+export function settingsOf({ qubes }: Imported, name: string): Draft["settings"] {
   const settings = qubes.get(name) ?? {};
   qubes.set(name, settings);
   return settings;
@@ -29,7 +29,7 @@ export function pick<Key extends string>(
   entries: Entry[],
   known: readonly Key[],
   where: string,
-  { notes }: Harvest,
+  { notes }: Imported,
 ): Partial<Record<Key, Node>> {
   const picked: Partial<Record<Key, Node>> = {};
   for (const { key, value } of entries) {

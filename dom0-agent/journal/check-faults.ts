@@ -1,4 +1,4 @@
-/** The faults that the full checks last found in a qube. A light check cannot see them, and they hold for that boot. */
+/** The faults that the checks last found in a qube. `health` cannot see them itself, and they hold for that boot. */
 import * as z from "zod/mini";
 import type { Finding } from "../causes/finding.ts";
 import { type CauseCode, causes } from "../causes/table.ts";
@@ -17,7 +17,7 @@ const record = z.object({ version: z.literal(VERSION), boot: z.string(), faults:
 
 const pathOf = (qube: string) => statePath("checks", `${qube}.json`);
 
-/** Undefined if the full checks have not run in this boot. */
+/** Undefined if the checks have not run in this boot. */
 export function faultsOfBoot(qube: string, boot: string | null): Finding[] | undefined {
   try {
     const stored = record.parse(JSON.parse(readStateFile(pathOf(qube)) ?? ""));
@@ -28,10 +28,10 @@ export function faultsOfBoot(qube: string, boot: string | null): Finding[] | und
   }
 }
 
-export function recordTrials(qube: string, boot: string | null, findings: Finding[]): void {
+export function recordFaults(qube: string, boot: string | null, findings: Finding[]): void {
   const faults = findings.flatMap((found) => fault.safeParse(found).data ?? []);
   if (boot === null || JSON.stringify(faults) === JSON.stringify(faultsOfBoot(qube, boot))) return;
   writeDurably(pathOf(qube), `${JSON.stringify({ version: VERSION, boot, faults })}\n`);
 }
 
-export const forgetTrials = (qube: string) => removeStateFile(pathOf(qube));
+export const forgetFaults = (qube: string) => removeStateFile(pathOf(qube));

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { newsOf } from "../../../dom0-agent/daemon/news.ts";
+import { statusNotice } from "../../../dom0-agent/daemon/status-notice.ts";
 import { sampleHealth } from "../health/sample-facts.ts";
 
 test.each([
@@ -11,5 +11,5 @@ test.each([
   ["ok", { status: "unknown" }, "GPU in work: unknown"],
   ["ok", { status: "unknown", managed: false }, undefined],
 ])("after %s, %j is the news %s", (told, result, title) => {
-  expect(newsOf(sampleHealth(result), told)?.title).toBe(title);
+  expect(statusNotice(sampleHealth(result), told)?.title).toBe(title);
 });

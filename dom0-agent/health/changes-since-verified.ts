@@ -8,22 +8,22 @@ import { entryIfReadable, journalledQubes } from "../journal/journal.ts";
 import { rootTemplate } from "../qubes/list.ts";
 import type { Prefs } from "../qubes/prefs.ts";
 
-export async function doubtsAbout(entry: Entry, prefs: Prefs, specs: Spec[]): Promise<Finding[]> {
+export async function changesSinceVerified(entry: Entry, prefs: Prefs, specs: Spec[]): Promise<Finding[]> {
   const qube = nameOf(entry);
   const aside = entry.changed.setAside.map(({ address }) => address);
   return [
     ...cardFindings(entry, specs, await hostDevices()),
-    ...templateDoubts(entry, await rootTemplate(prefs)),
-    ...(aside.length > 0 ? [setAsideFinding(qube, aside)] : []),
+    ...templateChanges(entry, await rootTemplate(prefs)),
+    ...(aside.length > 0 ? [unassignedForNowFinding(qube, aside)] : []),
   ];
 }
 
-export function setAsideFinding(qube: string, addresses: string[]): Finding {
+export function unassignedForNowFinding(qube: string, addresses: string[]): Finding {
   const message = `${qube} lacks ${addresses.join(", ")} for now: that was unassigned so that the qube could start while another qube had the card.`;
   return finding("devices-set-aside", { qube, message });
 }
 
-function templateDoubts(entry: Entry, template: string | undefined): Finding[] {
+function templateChanges(entry: Entry, template: string | undefined): Finding[] {
   const { verified, qube } = entry;
   if (!verified || !template) return [];
   const isAnother = template !== (verified.template?.name ?? qube.source ?? template);

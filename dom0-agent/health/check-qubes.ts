@@ -1,9 +1,9 @@
 import { finding } from "../causes/finding.ts";
 import type { Spec } from "../config/spec.ts";
 import { checkQube } from "./check.ts";
+import { findGpuQubes } from "./gpu-qubes.ts";
 import type { QubeHealth } from "./result.ts";
 import { sideBySide } from "./side-by-side.ts";
-import { findSubjects } from "./subjects.ts";
 
 interface Options {
   start?: boolean;
@@ -11,15 +11,15 @@ interface Options {
 }
 
 /** Checks the qubes that are named or, with no names, every GPU qube. */
-export async function survey(names: string[], specs: Spec[], { start, timeout }: Options): Promise<QubeHealth[]> {
-  const subjects = await findSubjects(names, specs);
-  const results = await sideBySide(subjects, (subject) => checkQube(subject, timeout));
-  if (subjects.some(({ view }) => view === "blind")) return readRefusals(results);
+export async function checkQubes(names: string[], specs: Spec[], { start, timeout }: Options): Promise<QubeHealth[]> {
+  const gpuQubes = await findGpuQubes(names, specs);
+  const results = await sideBySide(gpuQubes, (gpuQube) => checkQube(gpuQube, timeout));
+  if (gpuQubes.some(({ view }) => view === "blind")) return readRefusals(results);
   // A qube that is not ours is started only by its name.
-  const halted = subjects.filter(({ name, view, isNamesake }, index) => {
+  const halted = gpuQubes.filter(({ name, view, isReplacement }, index) => {
     const { status, managed } = results[index] ?? {};
     const isHalted = status === "halted" || (typeof view === "object" && !view.running);
-    return isHalted && ((managed && !isNamesake) || names.includes(name));
+    return isHalted && ((managed && !isReplacement) || names.includes(name));
   });
   if (!start || halted.length === 0) return results;
   const { checkHalted } = await import("./start.ts");

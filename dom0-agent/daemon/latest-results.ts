@@ -1,11 +1,11 @@
 import { writeMetrics } from "../health/metrics.ts";
 import type { QubeHealth, Status } from "../health/result.ts";
 import { log } from "./log.ts";
-import { newsOf } from "./news.ts";
 import { notify } from "./notify.ts";
+import { statusNotice } from "./status-notice.ts";
 
 /** The latest result of each qube, and what the user has been told of it. */
-export class Board {
+export class LatestResults {
   readonly #latest = new Map<string, QubeHealth>();
   readonly #told = new Map<string, Status>();
   readonly #metrics: string | undefined;
@@ -18,8 +18,8 @@ export class Board {
     const { name, status, findings } = result;
     if (this.#latest.get(name)?.status !== status) log(`${name}: ${status}. ${findings[0]?.message ?? ""}`.trimEnd());
     this.#latest.set(name, result);
-    const notice = newsOf(result, this.#told.get(name));
-    // News that no desktop took is offered again after the next check.
+    const notice = statusNotice(result, this.#told.get(name));
+    // A notice that no desktop took is offered again after the next check.
     if (notice && (await notify(notice))) this.#told.set(name, status);
     this.#publish();
   }
