@@ -51,7 +51,7 @@ export async function makePermanent(
   const others = difference(lessOurPart(texts.menu ?? "", texts.defaults), lessOurPart(next.menu, texts.defaults));
   const lines = [
     ...show(edits),
-    `Make ${FILES.menu.path} anew with grub2-mkconfig, and keep the old one as ${FILES.oldMenu.path}.`,
+    `Regenerate ${FILES.menu.path} with grub2-mkconfig, and keep the old one as ${FILES.oldMenu.path}.`,
     ...(others.length > 0 ? ["That also changes these lines, as the next kernel update would:", ...others] : []),
     ...show(leftovers),
   ];

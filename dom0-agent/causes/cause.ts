@@ -30,5 +30,11 @@ export interface Cause {
   /** For a cause whose fix is only to run apply: what to do when apply itself ends with it. */
   afterApply?: string;
   /** More exact words, for a log that has one of `when` beside a match. The first that applies is taken. */
-  cases?: { when: LogPattern[]; message: string; fix: string }[];
+  cases?: Case[];
+}
+
+export interface Case {
+  when: LogPattern[];
+  message: string;
+  fix: string;
 }

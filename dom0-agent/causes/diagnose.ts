@@ -1,5 +1,5 @@
 import type { Cause, LogPattern } from "./cause.ts";
-import { type Finding, finding, withQubeName } from "./finding.ts";
+import { type Finding, finding, MATCHED_CASE, withQubeName } from "./finding.ts";
 import { Scanner } from "./log/scanner.ts";
 import type { Quotation } from "./log/search.ts";
 import { rootsFirst } from "./rank.ts";
@@ -53,9 +53,11 @@ function conclude(matched: Matched, qube?: string): Finding[] {
   const found = ROWS.filter(([, { patterns, unless }]) => patterns?.some(isSeen) && !unless?.some(isSeen));
   return rootsFirst(
     found.map(([code, cause]) => {
-      const { message, fix } = cause.cases?.find(({ when }) => when.some(isSeen)) ?? cause;
+      const matchedCase = cause.cases?.find(({ when }) => when.some(isSeen));
+      const { message, fix } = matchedCase ?? cause;
       const evidence = inOrder((cause.patterns ?? []).flatMap(matched));
-      return finding(code, { message: withQubeName(message, qube), fix: withQubeName(fix, qube), evidence });
+      const words = { message: withQubeName(message, qube), fix: withQubeName(fix, qube) };
+      return finding(code, { ...words, evidence, ...(matchedCase && { [MATCHED_CASE]: matchedCase }) });
     }),
   );
 }

@@ -1,5 +1,8 @@
-import type { Cause, Severity } from "./cause.ts";
+import type { Case, Cause, Severity } from "./cause.ts";
 import { type CauseCode, causes } from "./table.ts";
+
+/** A symbol, so that this key of a finding stays out of --json and of what is stored. */
+export const MATCHED_CASE = Symbol("matched case");
 
 export interface Finding {
   code: CauseCode;
@@ -10,6 +13,8 @@ export interface Finding {
   evidence: string[];
   /** What follows from this cause, and goes away with it. */
   symptoms?: Finding[];
+  /** The one of its cause's `cases` that a log showed. */
+  [MATCHED_CASE]?: Case;
 }
 
 /** What dom0 knows of this case, in place of the table's general words. */
@@ -51,6 +56,13 @@ export class Failure extends Error {
     super(findings[0]?.message);
     this.findings = findings;
   }
+}
+
+export const isCritical = ({ severity }: Finding) => severity === "critical";
+
+/** The error has the critical findings alone. */
+export function throwIfCritical(findings: Finding[]): void {
+  if (findings.some(isCritical)) throw new Failure(findings.filter(isCritical));
 }
 
 export function failure(code: CauseCode, details?: Details): Failure {

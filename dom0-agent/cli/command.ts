@@ -1,13 +1,10 @@
+import type { Targeting } from "../config/targets.ts";
+
 /** The flags of every command, as commander names them. cli/commands.ts says which command takes which. */
-export interface Flags {
+export interface Flags extends Targeting {
   config?: string;
   json?: boolean;
   yes?: boolean;
-  targets?: string;
-  templates?: boolean;
-  standalones?: boolean;
-  app?: boolean;
-  all?: boolean;
   skipDom0?: boolean;
   showOutput?: boolean;
   maxConcurrency?: number;

@@ -4,7 +4,7 @@ import { inDom0 } from "../places.ts";
 import { matchesGlob } from "./glob.ts";
 import { nearest } from "./nearest.ts";
 
-interface Targeting {
+export interface Targeting {
   targets?: string;
   templates?: boolean;
   standalones?: boolean;

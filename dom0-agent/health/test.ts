@@ -125,7 +125,7 @@ async function tryHard(session: Session, qube: QubeHandle, expected: Expectation
     );
     await requireSameQube(qube);
   }
-  const onBegin = (name: string) => onPhase(name, "loading the GPU");
+  const onBegin = (name: string) => onPhase(name, "testing the GPU");
   const { checkResults, logged } = await stress(session, expected, { seconds, before, onBegin });
   // What the card has logged is the cause of what a check then met.
   const found = onePerCode([...logged, ...Object.values(checkResults).flatMap((one) => one.findings)]);

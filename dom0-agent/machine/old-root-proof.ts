@@ -45,7 +45,12 @@ export async function reviewOldRoot(
   if (oldRoot.state === "reverting") {
     // A Btrfs pool uses the revision up. On LVM it stays, until later stops push it out.
     const message = `The revert of the root volume of ${qube.name} was cut off, and its revision is gone. It may or may not have happened.`;
-    qube.context.warn(finding("not-recoverable", { message, fix: "Look whether nvidia-smi is still in the qube." }));
+    qube.context.warn(
+      finding("not-recoverable", {
+        message,
+        fix: "Check whether nvidia-smi is still installed in the qube. If it is, the revert has not happened.",
+      }),
+    );
     return saveOldRoot(qube, { ...oldRoot, state: "reverted" });
   }
   await keepUsualRevisions(qube);

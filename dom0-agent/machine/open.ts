@@ -49,7 +49,7 @@ export async function openToApply(
       fix: unlessHidden("Correct the name, or leave out --take-over."),
     });
   if (!prefs && !source) {
-    const message = `There is no qube ${name} to adopt, and no source to make it from.`;
+    const message = `There is no qube ${name}, and the config names no source to make it from.`;
     const fix = unlessHidden('Correct the name, or give it a "source" in the config to have it made.');
     throw failure("source-missing", { message, fix });
   }

@@ -20,6 +20,15 @@ export type { UpdaterRun };
 /** The boot that updates, and the one that verifies. */
 const LEAST_REVISIONS = 2;
 
+/** The root from before the update is no revision yet. It will be the first that is not among these. */
+export const awaitingRevision = (seenRevisions: string[]) => ({
+  seenRevisions,
+  revision: null,
+  isAwaited: true,
+  isStopDue: false,
+  hasOwnersWork: false,
+});
+
 export function recordUpdate(qube: QubeHandle, change: Partial<Update>): void {
   const { update } = qube.entry.work;
   if (update) qube.record({ work: { update: { ...update, ...change } } });
@@ -31,14 +40,7 @@ export async function beforeUpdateBoot(qube: QubeHandle): Promise<void> {
   await followUpdateRoot(qube);
   const { keep, revisions } = await lookAtRoot(qube);
   await keepMoreRevisions(qube, keep, () => revisions.length + 2);
-  if (qube.entry.work.update?.stage === "pending")
-    recordUpdate(qube, {
-      seenRevisions: revisions,
-      revision: null,
-      isAwaited: true,
-      isStopDue: false,
-      hasOwnersWork: false,
-    });
+  if (qube.entry.work.update?.stage === "pending") recordUpdate(qube, awaitingRevision(revisions));
 }
 
 /** Proof is one new revision, from a boot that we began. A start that fails adds one too. */

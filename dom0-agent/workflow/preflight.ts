@@ -1,7 +1,7 @@
 /** Refuses what cannot work, before anything changes. */
 
 import { word } from "../../protocol/values.ts";
-import { Failure, type Finding, failure, finding } from "../causes/finding.ts";
+import { type Finding, failure, finding, throwIfCritical } from "../causes/finding.ts";
 import { nearest } from "../config/nearest.ts";
 import { stepProblems } from "../config/step-places.ts";
 import { wantedMemory } from "../config/wanted-prefs.ts";
@@ -44,8 +44,7 @@ export async function preflight(run: QubeRun, inventory: Inventory, { verify }: 
     ...conflictingSettings(asked.spec, asked.appSpecs),
     ...checkSteps(run, inventory),
   ];
-  const critical = findings.filter(({ severity }) => severity === "critical");
-  if (critical.length > 0) throw new Failure(critical);
+  throwIfCritical(findings);
   if (ownsRoot) await chooseByFeatures(run);
   guest.isVerifiedAndUntouched = !verify && (await isVerifiedAndUntouched(run));
   if (ownsRoot && !qube.entry.guest.goals.length && !work.installing) await checkPool(run);

@@ -1,5 +1,5 @@
 /** plan, apply and resume: every qube passes preflight, and what can be foreseen is asked, before any is changed. */
-import { failure } from "../causes/finding.ts";
+import { failure, isCritical } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { ResourceQueue } from "../machine/resource-queue.ts";
 import { askFirst } from "./ask-first.ts";
@@ -28,7 +28,7 @@ export async function reconcile(names: string[], inventory: Inventory, settings:
     step: (name: string, reporter: Reporter, parent: QubeRun | undefined) => Promise<unknown>,
   ) {
     for (const [name, reporter] of reporters) {
-      if (reporter.result.findings.some(({ severity }) => severity === "critical")) continue;
+      if (reporter.result.findings.some(isCritical)) continue;
       const first = order.get(name);
       try {
         if (first && !runs.has(first))

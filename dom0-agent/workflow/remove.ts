@@ -14,7 +14,7 @@ export async function* remove(name: string, context: CommandContext): Changes {
   // Another qube may have its name by now, and must not have its ports.
   if (!qube) yield* closePorts(stored.asked.spec, context, { isDeleted: !exists });
   if (!qube && !exists)
-    return yield { what: "forget it: the qube was already gone", make: async () => forgetQube(name) };
+    return yield { what: "remove qvm-gpu's record: the qube was already gone", make: async () => forgetQube(name) };
   if (!qube) {
     forgetQube(name);
     const message = `This ${name} is not the qube that qvm-gpu knew by that name. Only the record of the old one was removed.`;

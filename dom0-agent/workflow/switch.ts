@@ -1,5 +1,5 @@
 /** Hands the GPU to one qube. All that can be seen to stop its start is looked at before another qube is shut down. */
-import { Failure, type Finding, failure, finding } from "../causes/finding.ts";
+import { Failure, type Finding, failure, finding, throwIfCritical } from "../causes/finding.ts";
 import { findingsOf, hasCause } from "../causes/findings-of.ts";
 import { cardFindings } from "../host/card-changes.ts";
 import { hostDevices, unsuitableDevices } from "../host/devices.ts";
@@ -30,7 +30,7 @@ export async function* handOver(name: string, context: CommandContext): Changes 
   const devices: DeviceNeed = { are: "as-listed", listed, given: true, isLent: !spec.keepDevices };
   const { assigned, addresses, moves, obstacle } = await foreseeDevices(qube, devices);
   const isCardInDoubt = listed !== undefined || moves.some(({ reason }) => reason === "gone");
-  refuseFor([
+  throwIfCritical([
     ...(isCardInDoubt
       ? cardFindings(qube.entry, [], available).map((one) => ({ ...one, severity: "critical" as const }))
       : []),
@@ -44,7 +44,7 @@ export async function* handOver(name: string, context: CommandContext): Changes 
   const others = [...holders].filter((holder) => holder !== name);
   // A qube gets its devices only as it starts, so one that runs without them is restarted.
   const laterThan = holders.has(name) ? null : qube.boot;
-  if (!holders.has(name)) refuseFor(await startObstacles(qube, [name, ...others]));
+  if (!holders.has(name)) throwIfCritical(await startObstacles(qube, [name, ...others]));
   const previous = await Promise.all(others.map((other) => openAny(other, context)));
   try {
     yield* ensure(qube, { power: "running", laterThan, devices, handsOver: true, isForOwner: true }, `start ${name}`);
@@ -84,11 +84,6 @@ async function startObstacles({ name, entry }: QubeHandle, stopping: string[]): 
     host.hasIommu === false && finding("no-iommu"),
     most !== null && needed > most && finding("not-enough-memory", { qube: name, message }),
   ].flatMap((found) => found || []);
-}
-
-function refuseFor(findings: Finding[]): void {
-  const critical = findings.filter(({ severity }) => severity === "critical");
-  if (critical.length > 0) throw new Failure(critical);
 }
 
 function noGpu({ name, entry }: QubeHandle): Failure {

@@ -17,7 +17,7 @@ import { traitsOf } from "../qubes/classes.ts";
 import { qubeGone } from "../qubes/errors.ts";
 import { withdrawAutostart } from "./phases/autostart.ts";
 
-export interface UndoMethod {
+interface UndoMethod {
   name: "rollback" | "uninstall";
   isNeeded(entry: Entry): boolean;
   /** Asks, calls `begin`, and leaves the qube halted, with its devices as they were before us. */
@@ -29,7 +29,7 @@ export interface UndoMethod {
 export async function* undoQube(name: string, context: CommandContext, method: UndoMethod): Changes {
   const { stored, exists, qube } = await openJournalled(name, context);
   if (!qube && !exists && stored.qube.uuid === null)
-    return yield { what: "forget it: the qube was never made", make: async () => forgetQube(name) };
+    return yield { what: "remove qvm-gpu's record: the qube was never made", make: async () => forgetQube(name) };
   if (!qube) throw new Failure(qubeGone(name, exists).findings.map((one) => ({ ...one, code: "not-managed" })));
   if (!method.isNeeded(qube.entry)) return;
   const { power, work } = qube.entry;

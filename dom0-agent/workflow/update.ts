@@ -9,6 +9,7 @@
  */
 import { failure } from "../causes/finding.ts";
 import type { Update } from "../journal/entry.ts";
+import { awaitingRevision } from "../machine/update-root.ts";
 import { CLASSES } from "../qubes/classes.ts";
 import type { Result } from "./result.ts";
 import type { CommandSettings, QubeRun } from "./run.ts";
@@ -44,10 +45,6 @@ function newUpdate(run: QubeRun): Update {
     stage: "pending",
     wasReady: entry.work.status === "done" || isUpdateAt(run, "passed"),
     problem: null,
-    seenRevisions: [],
-    revision: null,
-    isAwaited: true,
-    isStopDue: false,
-    hasOwnersWork: false,
+    ...awaitingRevision([]),
   };
 }

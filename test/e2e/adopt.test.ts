@@ -13,7 +13,7 @@ test("a running standalone is asked about, keeps what is its own, and is rolled 
   const [unasked] = (await command(sim, ["apply"], config)).qubes;
   expect(codesOf(unasked)).toEqual(["needs-consent"]);
   expect(unasked.findings[0].message).toMatch(
-    /4000 MiB of memory.*left with 400\. mine is running and will be restarted/,
+    /4000 MiB of memory.*have only 400\. mine is running and will be restarted/,
   );
   expect((await sim.state()).qubes.mine).toEqual(before);
 

@@ -36,7 +36,7 @@ test("what failed after a kill is put back, and is tried once more only after th
   const { memory: _, ...unnamed } = gpu;
   const first = await failing(sim, "qrexec-timeout", unnamed);
   expect([trials(first), await memoryOf(sim)]).toEqual([["start: try 2000 MiB of memory"], "4000"]);
-  expect(first.findings[0].message).toContain("has tried 2000 MiB of memory without success");
+  expect(first.findings[0].message).toContain("has tried 2000 MiB of memory. That did not help");
   expect(first.findings[0].fix).toMatch(/^Power the machine off and on before/);
   expect(trials(await failing(sim, "qrexec-timeout", unnamed))).toEqual([]);
   expect(trials(await failing(sim, "qrexec-timeout", unnamed, ["--reboot"]))).toHaveLength(1);
@@ -76,20 +76,21 @@ test("an app qube is told the step for its template, and that step works", async
   await succeeds(sim, ["apply"], sim.config(config), fault("gpu-no-interrupts"));
 });
 
-test("the ladder names what is left, in order, and sets nothing that needs the owner", async () => {
+test("the remedies that are left are named in order, and none is set that needs the owner", async () => {
   const sim = createSim({ release: "4.2", stubdom: "4.2.8-1" });
   const fedora = { ...FEDORA, class: "standalone" };
-  const rungs = ({ findings: [{ fix }] }) => fix.match(/Update dom0|driver: \w+|EnableGpuFirmware=0|permissive: true/g);
+  const advised = ({ findings: [{ fix }] }) =>
+    fix.match(/Update dom0|driver: \w+|EnableGpuFirmware=0|permissive: true/g);
   const first = await failing(sim, "rm-init-failed", fedora);
   expect([codesOf(first)[0], trials(first).length]).toEqual(["rm-init-failed", 1]);
-  expect(rungs(first)).toEqual(["Update dom0", "driver: proprietary", "permissive: true"]);
+  expect(advised(first)).toEqual(["Update dom0", "driver: proprietary", "permissive: true"]);
   expect(first.findings[0].fix).toMatch(/permissive: true.*weakens isolation/);
   expect(await sim.readFile("gpu", NO_MSI)).toBeUndefined();
   expect(JSON.stringify((await sim.state()).qubes.gpu.devices)).not.toContain("permissive");
 
   const devices = [{ address: GPU[0], permissive: true }, GPU[1]];
   const second = await failing(sim, "rm-init-failed", { ...fedora, driver: "proprietary", devices });
-  expect([trials(second), rungs(second)]).toEqual([[], ["Update dom0", "EnableGpuFirmware=0"]]);
+  expect([trials(second), advised(second)]).toEqual([[], ["Update dom0", "EnableGpuFirmware=0"]]);
 });
 
 test("a card that cannot be reset gets the missing function first, and the option last", async () => {
@@ -100,7 +101,7 @@ test("a card that cannot be reset gets the missing function first, and the optio
 test.for([
   ["qrexec-timeout", ({ argument, payload }) => argument === "memory" && payload === "2000"],
   ["rm-init-failed", ({ name }) => name === "noMsi"],
-])("a kill in the middle of a trial against %s leaves nothing of it", async ([name, isTrial]) => {
+])("a kill in the middle of a remedy against %s leaves nothing of it", async ([name, isTrial]) => {
   const rehearsal = createSim();
   const trace = join(rehearsal.folder, "trace");
   await failing(rehearsal, name, gpu, ["--trace", trace]);

@@ -134,7 +134,7 @@ export const cardCauses = {
       {
         when: [NO_POWER],
         message: "The GPU lacks its own power supply, so the driver does not start it.",
-        fix: "Switch the machine off, and plug every power connector of the card in.",
+        fix: "Switch the machine off, and plug in every power connector of the card.",
       },
       {
         when: [NOT_RESET],

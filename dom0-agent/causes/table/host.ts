@@ -59,6 +59,6 @@ export const hostCauses = {
   "not-checked": {
     severity: "info",
     message: "Some checks need dom0 and could not be made.",
-    fix: "Make them in dom0 with: qvm-gpu doctor",
+    fix: "Run them in dom0 with: qvm-gpu doctor",
   },
 } satisfies Record<string, Cause>;

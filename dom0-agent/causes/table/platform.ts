@@ -22,7 +22,8 @@ export const platformCauses = {
     message: "The processor's virtualisation (VT-x or AMD-V) is off or absent, so Xen cannot run this kind of qube.",
     fix:
       "Switch on VT-x (Intel) or SVM (AMD) in the firmware settings, and VT-d or IOMMU with it. Then power the " +
-      "machine off and on. If Qubes runs inside VMware, VirtualBox or another hypervisor, install it on real hardware.",
+      "machine off and on. If Qubes runs inside VMware, VirtualBox or another hypervisor, install it directly on the " +
+      "computer.",
   },
   "no-iommu": {
     severity: "critical",

@@ -4,7 +4,7 @@ import type { Cause } from "../cause.ts";
 export const preflightCauses = {
   "source-missing": {
     severity: "critical",
-    message: "The source of QUBE does not exist.",
+    message: "The source of QUBE, the template that it is to be made from, does not exist.",
     fix: "Install that template with qvm-template, or name another as the source.",
   },
   "source-unsuitable": {
@@ -15,7 +15,7 @@ export const preflightCauses = {
   "source-running": {
     severity: "warning",
     message: "The source of QUBE is running, so its changes since it started are not copied.",
-    fix: "To have them, shut the source down before QUBE is made.",
+    fix: "To include them, shut the source down before QUBE is made.",
   },
   "name-taken": {
     severity: "critical",

@@ -35,7 +35,7 @@ export const runCauses = {
   "template-in-use": {
     severity: "critical",
     message: "Other qubes are based on QUBE.",
-    fix: "First remove what is based on it, or give that another template: qvm-prefs APP template OTHER",
+    fix: "First remove the qubes that are based on it, or give them another template: qvm-prefs APP template OTHER",
   },
   unfinished: {
     severity: "info",
@@ -55,7 +55,7 @@ export const runCauses = {
   "qube-gone": {
     severity: "critical",
     message: "The QUBE that qvm-gpu knew is gone.",
-    fix: "Forget it with: qvm-gpu remove QUBE",
+    fix: "To remove qvm-gpu's record of it, run: qvm-gpu remove QUBE",
   },
   "qube-unsettled": {
     severity: "critical",

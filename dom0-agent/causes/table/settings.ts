@@ -26,7 +26,8 @@ export const settingsCauses = {
   },
   "ports-to-connect": {
     severity: "info",
-    message: "Each client of QUBE has to connect to its ports itself: qvm-gpu changes nothing in them.",
+    message:
+      "Each qube that uses a port of QUBE has to open the connection itself: qvm-gpu changes nothing in those qubes.",
     fix: "In the client, run: qvm-connect-tcp PORT:QUBE:PORT",
   },
   "ports-by-hand": {

@@ -1,5 +1,5 @@
 import { diagnose } from "../../causes/diagnose.ts";
-import { type Finding, failure, finding } from "../../causes/finding.ts";
+import { type Finding, failure, finding, isCritical } from "../../causes/finding.ts";
 import { problemOf } from "../../journal/entry.ts";
 import type { Changes } from "../../machine/change.ts";
 import { isInOwnersBoot } from "../../machine/observe.ts";
@@ -66,7 +66,7 @@ async function* tryUpdater(run: QubeRun): Changes<UpdaterRun> {
 }
 
 function causesOf({ qube: { name: qube } }: QubeRun, { exitCode, lastLines }: UpdaterRun): Finding[] {
-  const named = diagnose(lastLines, qube).filter(({ severity }) => severity === "critical");
+  const named = diagnose(lastLines, qube).filter(isCritical);
   const message = `Qubes' updater did not finish in ${qube}${exitCode === undefined ? "" : `, and exited with ${exitCode}`}.`;
   const evidence = named.length > 0 ? [] : lastLines.slice(-QUOTED_LINES);
   return [...named, finding("update-failed", { qube, message, evidence })];

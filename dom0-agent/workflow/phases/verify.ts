@@ -1,5 +1,5 @@
 import type { TaskName } from "../../../protocol/actions.ts";
-import { afterApply, Failure, type Finding, finding } from "../../causes/finding.ts";
+import { afterApply, Failure, type Finding, finding, isCritical } from "../../causes/finding.ts";
 import { hasCause } from "../../causes/findings-of.ts";
 import type { CauseCode } from "../../causes/table.ts";
 import { firstOptionsOn } from "../../config/options.ts";
@@ -52,10 +52,12 @@ export const verify: Phase = {
       const untried = findings.flatMap(({ code }) => REPAIRS[code] ?? []).filter((one) => !tried.includes(one));
       const repair = untried.find((one) => canHelp(run, one));
       if (!repair) {
-        if (findings.some(({ severity }) => severity === "critical")) throw new Failure(findings);
+        if (findings.some(isCritical)) throw new Failure(findings);
         reporter.result.findings.push(...findings.map((one) => afterApply(one, qube.name, templateOf(run)?.qube.name)));
         const wasSpared = gpusToVerify < hardware.gpus.length;
-        const fix = wasSpared && { fix: "To verify it with the GPU, run apply --verify while the card is free." };
+        const fix = wasSpared && {
+          fix: "To check it with the GPU, run apply --verify while no other qube is using the card.",
+        };
         if (wasSpared || (gpusToVerify === 0 && !run.isNeededByAnother))
           reporter.warn(finding("gpu-not-verified", { qube: qube.name, ...fix }));
         return;

@@ -1,7 +1,6 @@
 /** Goes through table.ts: tries each safe remedy once, keeps the one that helps, and names the rest. */
-import { Failure, type Finding } from "../../causes/finding.ts";
+import { Failure, type Finding, MATCHED_CASE } from "../../causes/finding.ts";
 import { findingsOf, hasCause } from "../../causes/findings-of.ts";
-import { causes } from "../../causes/table.ts";
 import { readHostWithVersions } from "../../host/facts.ts";
 import { wasKilledInThisBoot } from "../../host/kills.ts";
 import { readBootId } from "../../host/sysfs.ts";
@@ -125,18 +124,18 @@ function openRemedies(situation: Situation): [string, Remedy][] {
 function withAdvice(root: Finding, others: Finding[], situation: Situation): Failure {
   const { name } = situation.run.qube;
   const tried = situation.failed.flatMap((failed) => REMEDIES[failed]?.automatic?.what ?? []);
-  const inVain =
-    tried.length > 0 ? ` qvm-gpu has tried ${tried.join(" and ")} without success, and has undone that.` : "";
+  const triedWords =
+    tried.length > 0 ? ` qvm-gpu has tried ${tried.join(" and ")}. That did not help, so it was undone.` : "";
   const offers = openRemedies(situation).map(([, remedy]) => inWords(remedy, situation));
   // A boot that does not answer has causes other than the card, and its own fix names them.
   const fix =
     root.code === "qrexec-timeout" ? [...offers, root.fix].join(" ") : inOrder([...exactFix(root), ...offers], name);
-  return new FailureWithAdvice([{ ...root, message: root.message + inVain, fix }, ...others]);
+  return new FailureWithAdvice([{ ...root, message: root.message + triedWords, fix }, ...others]);
 }
 
 /** What the driver's log has pointed to, such as a loose power cable, comes before any remedy. */
-const exactFix = ({ message }: Finding) =>
-  causes["rm-init-failed"].cases.flatMap((known) => (known.message === message ? known.fix : []));
+const exactFix = ({ code, [MATCHED_CASE]: matched }: Finding) =>
+  code === "rm-init-failed" && matched ? [matched.fix] : [];
 
 function inOrder([next, ...later]: string[], qube: string): string {
   if (!next) return `No other remedy is known. Please send the output of: qvm-gpu report ${qube}`;

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { diagnose, unexplainedErrorsIn } from "../../../dom0-agent/causes/diagnose.ts";
+import { MATCHED_CASE } from "../../../dom0-agent/causes/finding.ts";
 import { PASSAGE_LENGTH } from "../../../dom0-agent/causes/log/scanner.ts";
 import { causes } from "../../../dom0-agent/causes/table.ts";
 import { DISGUISES, failingLogs, harmlessLogs, unknownLogs } from "./logs.ts";
@@ -50,6 +51,14 @@ test("causes that have nothing to do with each other are all named, the gravest 
     ["package-lock", "critical"],
     ["xid-application", "info"],
   ]);
+});
+
+test("a finding carries the case that the log showed, and its JSON does not", () => {
+  const failed = "NVRM: GPU 0000:00:06.0: RmInitAdapter failed! (0x22:0x56:890)";
+  const [found] = diagnose(["NVRM: GPU 0000:00:06.0: GPU does not have the necessary power cables connected.", failed]);
+  expect(found[MATCHED_CASE].fix).toContain("power connector");
+  expect(Object.keys(JSON.parse(JSON.stringify(found)))).toEqual(["code", "severity", "message", "fix", "evidence"]);
+  expect(diagnose([failed])[0][MATCHED_CASE]).toBeUndefined();
 });
 
 test("the fix names the qube when that is known", () => {
