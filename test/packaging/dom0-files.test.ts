@@ -71,11 +71,14 @@ test("apply needs no other command's file, and what has nothing to do runs no mo
   const config = sim.config({ qubes: { gpu: DEBIAN } });
   const ofOthers = /^commands\/(?!apply|status)|^shared\/(health-|host-report|undo|unfinished-work)/;
   for (const file of FILES.filter((one) => ofOthers.test(one))) rmSync(join(home, file));
-  expect(await filesRunBy("apply", "-c", config)).toContain("shared/guest.cjs");
-
   const rpm = sim.write("bin/rpm", '#!/bin/sh\n: > "$0.ran"\n');
   chmodSync(rpm, 0o755);
   const withRpm = (...args) => sim.run(["sh", "-c", 'PATH=$0:$PATH exec "$@"', dirname(rpm), ...command(...args)]);
+  expect(await withRpm("apply", "-c", config)).toMatchObject({ exitCode: 0 });
+  expect(ran()).toContain("shared/guest.cjs");
+  // This throws unless rpm has run.
+  rmSync(`${rpm}.ran`);
+
   expect((await withRpm("apply", "-c", config, "--json")).json).toMatchObject({ changed: false });
   expect(ran().filter((file) => /guest|qrexec|execa/.test(file))).toEqual([]);
   expect(existsSync(`${rpm}.ran`)).toBe(false);
@@ -85,9 +88,6 @@ test("apply needs no other command's file, and what has nothing to do runs no mo
     "shared/qubes.cjs",
     "vendor/zod.cjs",
   ]);
-
-  await withRpm("apply", "-c", config, "--verify");
-  expect(existsSync(`${rpm}.ran`)).toBe(true);
 });
 
 test("the loader lists no command's file under another command", () => {
