@@ -1,6 +1,7 @@
 import { createDisk, type Layers } from "./disk.ts";
 import { openHost } from "./host.ts";
-import { inNamespaces } from "./namespaces.ts";
+import { inNamespaces, onItsCores } from "./namespaces.ts";
+import type { Network } from "./update-proxy.ts";
 
 export type Guest = Awaited<ReturnType<typeof openGuest>>;
 
@@ -9,13 +10,16 @@ interface Options {
   freeMiB?: number;
   /** Scripts that run in the guest first. */
   prepare?: string[];
+  /** The keys of the simulator's host file. With them, the guest is held to as many cores as its qube has. */
+  hostKeys?: object;
 }
 
 /** A host with a new guest in namespaces, made from a template. */
-export async function openGuest(template: Layers, { qube = "gpu", freeMiB, prepare = [] }: Options = {}) {
+export async function openGuest(template: Layers, { qube = "gpu", freeMiB, prepare = [], hostKeys }: Options = {}) {
   const disk = await createDisk(template, freeMiB);
-  const network = { mirrorIsDown: false };
-  const host = await openHost(qube, inNamespaces(disk, network));
+  const network: Network = { mirrorIsDown: false };
+  const machine = inNamespaces(disk, network);
+  const host = await openHost(qube, hostKeys ? onItsCores(machine) : machine, hostKeys);
   for (const script of prepare) await host.shell(script);
   return {
     ...host,

@@ -11,9 +11,11 @@ import { bootAndShell, shell } from "./shell.ts";
 export type Host = Awaited<ReturnType<typeof openHost>>;
 
 /** `qube` is the real guest: a template that the simulator has, or a qube that a config is going to make. */
-export async function openHost(qube: string, machine: Machine) {
+export async function openHost(qube: string, machine: Machine, hostKeys?: object) {
   const folder = await mkdtemp(join(tmpdir(), "qvm-gpu-real-"));
-  const { env: simulated, close: closeSimulator } = await simulateDom0();
+  const hostFile = join(folder, "host.yaml");
+  if (hostKeys) await writeFile(hostFile, JSON.stringify(hostKeys));
+  const { env: simulated, close: closeSimulator } = await simulateDom0(hostKeys ? ["--host", hostFile] : []);
   const env = {
     ...simulated,
     QVM_GPU_QUBESD_SOCKET: join(folder, "qubesd.sock"),

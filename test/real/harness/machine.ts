@@ -4,6 +4,8 @@ export interface Hardware {
   ownKernel: boolean;
   /** The PCI id of the GPU, if one is assigned. */
   gpu?: string;
+  /** Left out, it has all of this machine's cores. */
+  vcpus?: number;
 }
 
 /** One boot of a guest. */

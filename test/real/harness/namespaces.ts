@@ -1,5 +1,6 @@
 /** A boot with no kernel: mount, process and network namespaces that last until the qube halts. */
 import { once } from "node:events";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
 import type { Disk } from "./disk.ts";
@@ -45,5 +46,14 @@ export function inNamespaces(disk: Disk, network: Network = { mirrorIsDown: fals
         await init;
       },
     };
+  };
+}
+
+/** What is run through qrexec sees and uses only as many cores as the qube had at its start. */
+export function onItsCores(machine: Machine): Machine {
+  return async (hardware) => {
+    const { qrexec, halt } = await machine(hardware);
+    const cores = Math.min(hardware.vcpus ?? Number.POSITIVE_INFINITY, availableParallelism());
+    return { qrexec: ["taskset", "--cpu-list", `0-${cores - 1}`, ...qrexec], halt };
   };
 }

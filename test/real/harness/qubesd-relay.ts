@@ -43,5 +43,6 @@ async function relay(client: Socket, request: string, qubesd: string, power: Pow
 async function hardwareOf(qubesd: string, qube: string): Promise<Hardware> {
   const kernel = await callQubesd(qubesd, "admin.vm.property.Get+kernel", qube);
   const gpu = /0x(\w{4}):0x(\w{4})::p03/.exec(await callQubesd(qubesd, "admin.vm.device.pci.Assigned", qube));
-  return { ownKernel: kernel.endsWith(" "), gpu: gpu ? `${gpu[1]}:${gpu[2]}` : undefined };
+  const vcpus = Number((await callQubesd(qubesd, "admin.vm.property.Get+vcpus", qube)).split(" ").at(-1));
+  return { ownKernel: kernel.endsWith(" "), gpu: gpu ? `${gpu[1]}:${gpu[2]}` : undefined, vcpus };
 }

@@ -42,3 +42,15 @@ for name in broken $(seq -f behind-%g 30); do
 done
 dpkg --install old/*.deb >/dev/null
 echo 'deb [trusted=yes] file:/srv/new ./' >/etc/apt/sources.list.d/behind.list`;
+
+/** Debian's kernel hooks leave GRUB alone in what looks like a container. */
+export const NO_CONTAINER = `dpkg-divert --rename /usr/bin/systemd-detect-virt; ln -s false /usr/bin/systemd-detect-virt`;
+
+/** The template has the kernel of the last point release, and the security archive has a newer one. */
+export const KERNEL_UPDATE_PENDING = `${NO_CONTAINER}
+apt-get update
+apt-get upgrade --yes
+new=$(ls /lib/modules)
+apt-get install --yes --no-install-recommends --allow-downgrades linux-image-amd64=$(apt-cache madison linux-image-amd64 | awk '!/security/ { print $3; exit }')
+[ "$(ls /lib/modules)" != "$new" ] || { echo "The mirror has no kernel update to leave pending." >&2; exit 1; }
+apt-get purge --yes linux-image-$new`;

@@ -8,7 +8,7 @@ import { archiveUrl, MIRROR } from "./mirror.ts";
 import { inNamespaces } from "./namespaces.ts";
 import { QUBES_REPOSITORY } from "./qubes-packages.ts";
 import { bootAndShell } from "./shell.ts";
-import { GUIDE_FAILED } from "./states.ts";
+import { GUIDE_FAILED, KERNEL_UPDATE_PENDING } from "./states.ts";
 
 const SUITES = { 12: "bookworm", 13: "trixie" };
 export type Release = keyof typeof SUITES;
@@ -35,6 +35,10 @@ export async function fullTemplate(release: Release): Promise<Layers> {
 /** Its owner has typed the guide's list, and met the open module's failure. */
 export async function guideFailedTemplate(): Promise<Layers> {
   return derive(await fullTemplate(13), "debian-13-guide-failed", GUIDE_FAILED);
+}
+
+export async function kernelUpdatePendingTemplate(): Promise<Layers> {
+  return derive(await fullTemplate(13), "debian-13-kernel-update-pending", KERNEL_UPDATE_PENDING);
 }
 
 /** Debian's own dnf 4 and rpm, with small packages in the place of Fedora's. */

@@ -7,6 +7,7 @@ import { stat } from "node:fs/promises";
 import { createServer, type ServerResponse } from "node:http";
 import type { Server } from "node:net";
 import { join } from "node:path";
+import { PassThrough, type Transform } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { download, MIRROR } from "./mirror.ts";
 import { QUBES_REPOSITORY, qubesPackages } from "./qubes-packages.ts";
@@ -15,6 +16,8 @@ export interface Network {
   mirrorIsDown: boolean;
   /** An apt repository to serve as Qubes' own, in place of the stand-ins. */
   qubesRepository?: string;
+  /** What each download passes through. Without it, downloads are as fast as this machine. */
+  link?: () => Transform;
 }
 
 const HAND_OVER_PORT = `net.createServer().listen(8082, "127.0.0.1", function () {
@@ -40,7 +43,7 @@ export async function serveUpdateProxy(pid: string, network: Network): Promise<(
 async function send(url: string, network: Network, response: ServerResponse): Promise<void> {
   const file = await fileAt(new URL(url), network);
   response.writeHead(200, { "Content-Length": (await stat(file)).size });
-  await pipeline(createReadStream(file), response);
+  await pipeline(createReadStream(file), network.link?.() ?? new PassThrough(), response);
 }
 
 async function fileAt({ origin, pathname }: URL, network: Network): Promise<string> {

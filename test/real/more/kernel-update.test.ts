@@ -2,15 +2,12 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { DEBIAN_13, expectApplied, expectFailure, probe } from "../checks.ts";
 import { openGuest } from "../harness/guest.ts";
-import { COMPILE_OFF } from "../harness/states.ts";
+import { COMPILE_OFF, NO_CONTAINER } from "../harness/states.ts";
 import { fullTemplate } from "../harness/templates.ts";
 
 const KEYS = { ...DEBIAN_13, devices: [], upgrade: false };
 const UPGRADE = "apt-get install --yes linux-image-amd64 linux-headers-amd64";
 const BREAK_BUILD = `echo '[ $kernelver = $(uname -r) ] || MAKE[0]=false' >>/etc/dkms/nvidia-current.conf`;
-
-/** Debian's kernel hooks leave GRUB alone in what looks like a container. */
-const NO_CONTAINER = `dpkg-divert --rename /usr/bin/systemd-detect-virt; ln -s false /usr/bin/systemd-detect-virt`;
 
 /** Puts the qube one kernel behind its mirror. Before the install, DKMS would bring the newest back. */
 const GO_BACK = `apt-get update
