@@ -6,10 +6,11 @@ import { Command, InvalidArgumentError } from "commander";
 import { formatFigure } from "./figure.ts";
 import type { Measure, Options } from "./measure.ts";
 import { boots } from "./measures/boots.ts";
+import { borrowing } from "./measures/borrowing.ts";
 import { daemon } from "./measures/daemon.ts";
 import { explain } from "./measures/explain.ts";
+import { guide } from "./measures/guide.ts";
 import { handover } from "./measures/handover.ts";
-import { install } from "./measures/install.ts";
 import { probe } from "./measures/probe.ts";
 import { scale } from "./measures/scale.ts";
 import { sharing } from "./measures/sharing.ts";
@@ -26,7 +27,8 @@ const MEASURES: Record<string, Measure> = {
   sharing,
   daemon,
   explain,
-  install,
+  guide,
+  borrowing,
 };
 const NAMES = Object.keys(MEASURES);
 
