@@ -41,8 +41,11 @@ export const goals = {
   noOtherDriver: z.strictObject({ packages, nvidiaRepo: z.boolean() }),
   /** NVIDIA's own driver repository, with its key pinned. Debian only. */
   nvidiaRepo: switched,
-  /** The qube was upgraded once under this token. A clone has another token. */
-  upgraded: z.strictObject({ token: word }),
+  /**
+   * The qube was upgraded once under this token. A clone has another token. "make" may download meanwhile some of the
+   * driver's packages that are coming next.
+   */
+  upgraded: z.strictObject({ token: word, comingNext: z.optional(packages) }),
   /**
    * Both lists are installed, with headers for the next kernel, and the module is of this flavour
    * (null: whichever the packages give). Fedora: grubby-dummy is gone, and builds have room.

@@ -5,7 +5,7 @@ import type { QubeHandle } from "../machine/handle.ts";
 import type { GuestLink } from "./guest-link.ts";
 import type { QubeRun } from "./run.ts";
 
-interface Options {
+interface Options<Args> {
   needsReboot?: boolean;
   /** It holds in a qube that we have never touched, as a switched-off option does. */
   holdsAtFirst?: boolean;
@@ -13,6 +13,8 @@ interface Options {
   isRemoval?: boolean;
   /** It is in effect at once, and no boot after it could help the driver. */
   isApartFromDriver?: boolean;
+  /** Arguments that only help to make it, and so are no part of what holds. */
+  hints?: Partial<Args>;
 }
 
 /** A rollback has these two without a run. */
@@ -27,7 +29,7 @@ export async function* goal<Name extends GoalName>(
   name: Name,
   args: GoalArgs<Name>,
   what: string,
-  { needsReboot, holdsAtFirst, isRemoval, isApartFromDriver }: Options = {},
+  { needsReboot, holdsAtFirst, isRemoval, isApartFromDriver, hints }: Options<GoalArgs<Name>> = {},
 ): Changes {
   const { guest } = run;
   if (await holds(run, name, args, holdsAtFirst)) return;
@@ -35,7 +37,7 @@ export async function* goal<Name extends GoalName>(
     what,
     ...(isRemoval && { sign: "-" }),
     ...(needsReboot && { restart: "guest" }),
-    make: () => guest.session.make(name, args),
+    make: () => guest.session.make(name, { ...args, ...hints }),
   });
   if (!isApartFromDriver) guest.noteChangeForNextBoot();
 }

@@ -7,8 +7,8 @@ import type { Goal } from "./goal.ts";
 export const upgraded: Goal<GoalArgs<"upgraded">> = {
   holds: ({ token }) => readLedger().upgradedUnder === token,
 
-  async make({ token }) {
-    await distro().upgrade();
+  async make({ token, comingNext = [] }) {
+    await distro().upgrade(comingNext);
     await syncToDisk();
     updateLedger(() => ({ upgradedUnder: token }));
   },

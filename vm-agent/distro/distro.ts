@@ -15,7 +15,8 @@ export type Distro = {
   missing(names: string[]): Promise<string[]>;
   install(names: string[]): Promise<void>;
   reinstall(names: string[]): Promise<void>;
-  upgrade(): Promise<void>;
+  /** It may download meanwhile some of the packages that are to be installed next. */
+  upgrade(comingNext: string[]): Promise<void>;
   /** Some of the names that a package outside them needs. None only if all can go. */
   neededByOthers(names: string[]): Promise<string[]>;
   remove(names: string[]): Promise<void>;

@@ -3,9 +3,19 @@ import type { Progress } from "../../protocol/messages.ts";
 import type { Report } from "../server/serve.ts";
 
 let listener: Report | undefined;
+let isBuildInFront = false;
 
 export function enterStage(stage: Progress["stage"], percent: number | null = null): void {
-  listener?.({ stage, percent });
+  if (!isBuildInFront || stage === "building") listener?.({ stage, percent });
+}
+
+/** What runs beside a build would make the stage flicker. Its lines are still logged. */
+export async function showingOnlyBuild(build: Promise<void>): Promise<void> {
+  isBuildInFront = true;
+  enterStage("building");
+  await build.finally(() => {
+    isBuildInFront = false;
+  });
 }
 
 export function logLine(line: string): void {

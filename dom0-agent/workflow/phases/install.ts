@@ -22,7 +22,8 @@ export const install: Phase = {
     // Before any package comes, so that the qube keeps its windows whichever later step fails.
     yield* goal(run, "xorg", {}, "keep NVIDIA's files out of the GUI's X server");
     if (wantsUpgrade(run)) {
-      yield* goal(run, "upgraded", upgradeToken(run), "upgrade all packages", { needsReboot: true });
+      const hints = { comingNext: packages };
+      yield* goal(run, "upgraded", upgradeToken(run), "upgrade all packages", { needsReboot: true, hints });
     }
     const names = [...(hasDriver ? [] : packages), ...wanted.extra].join(" ") || "the driver";
     // Extra packages share the driver's transaction, but by themselves are no reason to reboot.

@@ -31,12 +31,15 @@ export async function aptGet(run: Run): Promise<number> {
 
   const held = (pid: number) => `Could not get lock ${LOCK}. It is held by process ${pid} (apt-get)`;
   const patience = Number(setting("DPkg::Lock::Timeout") ?? 0);
-  const holder = await awaitLock(run, patience, (pid) => say(run, `Waiting for cache lock: ${held(pid)}...`));
+  const isSimulation = options.has("--simulate", "-s");
+  const takesLock = !isSimulation && setting("Debug::NoLocking") !== "true";
+  const holder =
+    takesLock && (await awaitLock(run, patience, (pid) => say(run, `Waiting for cache lock: ${held(pid)}...`)));
   if (holder) {
     const unable = `E: Unable to acquire the dpkg frontend lock (${LOCK}), is another process using it?`;
     return complain(run, 100, ...(patience > 0 ? [] : [`E: ${held(holder)}`]), unable);
   }
-  if (isInterrupted(run.disk)) {
+  if (takesLock && isInterrupted(run.disk)) {
     return complain(
       run,
       100,
@@ -44,7 +47,10 @@ export async function aptGet(run: Run): Promise<number> {
     );
   }
 
-  return holdingLock(run, "apt-get", async () => {
+  const stopsAfter = isSimulation ? "planning" : options.has("--download-only", "-d") ? "downloading" : undefined;
+  return takesLock ? holdingLock(run, "apt-get", transact) : transact();
+
+  async function transact(): Promise<number> {
     say(run, "Reading package lists...", "Building dependency tree...", "Reading state information...");
     await run.pause(1.5);
     const [present, available] = [installed(run.disk), listed(run.system)];
@@ -69,7 +75,7 @@ export async function aptGet(run: Run): Promise<number> {
     for (const name of without.filter((one) => !present.some((other) => other.name === one))) {
       say(run, `Package '${name}' is not installed, so not removed`);
     }
-    if (verb === "install")
+    if (verb === "install" && !stopsAfter)
       markWanted(
         run.disk,
         named.filter((one) => !install.includes(one)),
@@ -82,8 +88,14 @@ export async function aptGet(run: Run): Promise<number> {
     const mayAct = options.has("-y", "--yes", "--assume-yes");
     if (mayAct && [...plan.add, ...plan.drop].some(({ name }) => isHeld(run.disk, name)))
       return complain(run, 100, "E: Held packages were changed and -y was used without --allow-change-held-packages.");
-    return carryOut(run, plan, { status, named, mayAct, mayRemove: setting("APT::Get::Remove") !== "false" });
-  });
+    return carryOut(run, plan, {
+      status,
+      named,
+      mayAct,
+      mayRemove: setting("APT::Get::Remove") !== "false",
+      stopsAfter,
+    });
+  }
 }
 
 /** Debian's packages name each other across components, but none names those of NVIDIA's repositories. */

@@ -11,12 +11,20 @@ import { noteTransaction } from "./apt-history.ts";
 import { downloadError, uriOf } from "./apt-lists.ts";
 import { archiveOf, KILLED, runDpkg } from "./dpkg-work.ts";
 
-type Manner = { status(line: string): void; named: Package[]; mayAct: boolean; mayRemove: boolean };
+type Manner = {
+  status(line: string): void;
+  named: Package[];
+  mayAct: boolean;
+  mayRemove: boolean;
+  stopsAfter?: "planning" | "downloading";
+};
+
+const cachedPath = (one: Package) => `/var/cache/apt/archives/${archiveOf(one)}`;
 
 export async function carryOut(
   run: Run,
   plan: Transaction,
-  { status, named, mayAct, mayRemove }: Manner,
+  { status, named, mayAct, mayRemove, stopsAfter }: Manner,
 ): Promise<number> {
   const present = installed(run.disk);
   const unfinished = present.filter((one) => statusOf(run.disk, one) !== "ii");
@@ -25,17 +33,30 @@ export async function carryOut(
   if (plan.drop.length > 0 && !mayRemove) {
     return complain(run, 100, "E: Packages need to be removed but remove is disabled.");
   }
-  sumUpSizes(run, plan, present);
+  if (stopsAfter === "planning")
+    return say(
+      run,
+      ...["Inst", "Conf"].flatMap((verb) =>
+        plan.add.map((one) => `${verb} ${one.name} (${one.version} ${one.repo} [amd64])`),
+      ),
+    );
+  const toFetch = plan.add.filter((one) => !run.disk.has(cachedPath(one)));
+  sumUpSizes(run, plan, present, toFetch);
   const download = megabytes(plan.add, 0) * MB;
-  if (download > freeBytes(run.system)) {
+  if (megabytes(toFetch, 0) * MB > freeBytes(run.system)) {
     return complain(run, 100, "E: You don't have enough free space in /var/cache/apt/archives/.");
   }
   if (!mayAct) return say(run, "Do you want to continue? [Y/n] Abort.") + 1;
 
-  const errors = await fetchAll(run, plan.add, status);
+  const errors = await fetchAll(run, toFetch, status);
   if (errors.length > 0) {
     const advice = "E: Unable to fetch some archives, maybe run apt-get update or try with --fix-missing?";
     return complain(run, 100, ...errors, advice);
+  }
+  // Qubes has apt delete only what the same run has downloaded and installed.
+  if (stopsAfter === "downloading") {
+    for (const one of toFetch) run.disk.write(cachedPath(one), "");
+    return say(run, "Download complete and in download only mode");
   }
   noteTransaction(run, plan, named);
   const code = await runDpkg(run, plan, { status, cachedBytes: download });
@@ -64,12 +85,13 @@ function sumUp(run: Run, { add, drop }: Transaction, present: Package[], unfinis
   if (unfinished > 0) say(run, `${unfinished} not fully installed or removed.`);
 }
 
-function sumUpSizes(run: Run, { add, drop }: Transaction, present: Package[]): void {
+function sumUpSizes(run: Run, { add, drop }: Transaction, present: Package[], toFetch: Package[]): void {
   const old = add.flatMap((one) => replacedBy(present, one));
   const fresh = add.filter((one) => !present.includes(one));
   const growth = megabytes(fresh, 1) - megabytes([...old, ...drop], 1);
   const effect = growth < 0 ? "disk space will be freed" : "of additional disk space will be used";
-  if (add.length > 0) say(run, `Need to get ${size(megabytes(add, 0))} of archives.`);
+  const part = toFetch.length < add.length ? `${size(megabytes(toFetch, 0))}/` : "";
+  if (add.length > 0) say(run, `Need to get ${part}${size(megabytes(add, 0))} of archives.`);
   say(run, `After this operation, ${size(Math.abs(growth))} ${effect}.`);
 }
 

@@ -11,6 +11,8 @@ import {
 } from "../kernel/module-files.ts";
 import { parseOptions } from "../options.ts";
 import { installed } from "../packages/database.ts";
+import { isDriverPackage } from "../packages/network.ts";
+import type { Package } from "../packages/package.ts";
 import { complain, inBackground, type Run, say, unattended, unsimulated } from "../run.ts";
 import { compile, treeOf } from "./dkms-build.ts";
 import { wording } from "./wording.ts";
@@ -26,7 +28,7 @@ const isBuilt = (disk: Disk, module: Module, kernel: string) => disk.has(`${tree
 
 export async function dkms(run: Run): Promise<number> {
   const { disk } = run;
-  const options = parseOptions(run.args, ["-k"]);
+  const options = parseOptions(run.args, ["-k", "--directive"]);
   const [verb, name] = options.words;
   const [kernel = run.system.memory.kernel] = options.all("-k");
   if (verb === "status") return say(run, ...added(disk).flatMap((module) => statusLines(disk, module)));
@@ -74,14 +76,25 @@ export async function setUpModule(caller: Run, module: Module): Promise<number> 
 
 /** True if the fault "dpkg-killed-in-build" strikes in this script. DKMS then goes on, and is no longer heard. */
 export function outlivesDpkg(run: Run, module: Module): boolean {
-  const { disk, system } = run;
-  if (!system.suffers(KILL) || disk.state.struck.includes(KILL) || disk.has(NO_AUTOINSTALL)) return false;
-  disk.state.struck.push(KILL);
+  const { system } = run;
+  if (!strikesOnce(run)) return false;
   // All that comes before the compiler is done in this call, and is heard.
   let isHeard = true;
   const write: Run["write"] = (fd, data) => isHeard && run.write(fd, data);
   inBackground(system, setUpModule({ ...unattended(system), write }, module));
   isHeard = false;
+  return true;
+}
+
+/** The same fault, for a dpkg that sets up the rest of the driver beside a build that is not its own. */
+export function diesBesideBuild(run: Run, one: Package, added: Package[]): boolean {
+  const isBeside = isDriverPackage(one.name) && dkmsModules(run.disk).length > 0 && !added.some(({ dkms }) => dkms);
+  return isBeside && strikesOnce(run);
+}
+
+function strikesOnce({ disk, system }: Run): boolean {
+  if (!system.suffers(KILL) || disk.state.struck.includes(KILL) || disk.has(NO_AUTOINSTALL)) return false;
+  disk.state.struck.push(KILL);
   return true;
 }
 

@@ -10,7 +10,7 @@ import type { Transaction } from "../packages/resolve.ts";
 import { freeBytes, MB } from "../packages/space.ts";
 import { complain, type Run, say } from "../run.ts";
 import { selectAlternative } from "./alternatives.ts";
-import { autoinstall, forgetModule, outlivesDpkg, setUpModule } from "./dkms.ts";
+import { autoinstall, diesBesideBuild, forgetModule, outlivesDpkg, setUpModule } from "./dkms.ts";
 
 export const DPKG_JOURNAL = "/var/lib/dpkg/updates/0000";
 export const isInterrupted = (disk: Disk) => disk.has(DPKG_JOURNAL);
@@ -63,7 +63,7 @@ export async function runDpkg(run: Run, { add, drop }: Transaction, apt?: Apt): 
       (need) => !installed(disk).some((other) => satisfies(other, need) && statusOf(disk, other) === "ii"),
     );
     if (!lacking) begin(one, "Configuring");
-    if (!lacking && one.dkms && outlivesDpkg(run, one.dkms)) {
+    if (!lacking && (one.dkms ? outlivesDpkg(run, one.dkms) : diesBesideBuild(run, one, add))) {
       mark(disk, one, "iF");
       return KILLED;
     }

@@ -53,6 +53,12 @@ describe("a stock Debian 13 template", () => {
     expect(packages).not.toContain("libnvidia-egl-gbm1");
   });
 
+  test("has the blacklist in its initramfs, and no download left over", async () => {
+    const newest = "$(ls -v /boot/initrd.img-* | tail -n 1)";
+    expect(await guest.shell(`lsinitramfs ${newest}`)).toContain("nvidia-blacklists-nouveau.conf");
+    expect(await guest.shell("find /var/cache/apt/archives -name '*.deb'")).toBe("");
+  });
+
   test("keeps its own sources, and apt finds none twice", async () => {
     expect(await guest.shell("cat /etc/apt/sources.list")).toBe(sources);
     expect(await guest.shell("apt-get -qq update 2>&1")).toBe("");

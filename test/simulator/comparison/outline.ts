@@ -21,6 +21,7 @@ const LEFT_OUT = [
 
 const VARIABLE: [RegExp, string][] = [
   [/^(Unpacking|Setting up|Removing) \S+ \(/, "$1 PACKAGE ("],
+  [/^(Inst|Conf) \S+ \(.*/, "$1 PACKAGE"],
   [/^pmstatus:.*:[\d.]+:(.*?) \S+ \(\w+\)$/, "pmstatus:PACKAGE:N:$1 PACKAGE"],
   [/^ \S+ +x86_64 .*/, " PACKAGE x86_64"],
   [/^( {2}\w+ *:) \S+ +\d+\/\d+/, "$1 PACKAGE N/N"],

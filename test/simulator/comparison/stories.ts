@@ -3,6 +3,7 @@
  * `see…` call of it is an entry of the recording. Tools get the arguments that the agent gives them.
  */
 import { aptArguments, KEEP_CONFIGURATION } from "../../../vm-agent/distro/debian/apt.ts";
+import { dkmsArguments } from "../../../vm-agent/distro/debian/dkms.ts";
 import { QUERY_ARGUMENTS } from "../../../vm-agent/distro/debian/dpkg.ts";
 import { dnf4 } from "./fedora-stories.ts";
 
@@ -51,6 +52,13 @@ async function stockPackages(guest) {
   await apt(guest, "remove tree");
   await guest.seeTool("dpkg --dry-run --remove tree");
 
+  guest.chapter("downloaded ahead");
+  await apt(guest, "--simulate install make");
+  await apt(guest, "--simulate install nvtpo");
+  await apt(guest, "--download-only install make");
+  await apt(guest, "install make");
+  await guest.run(["apt-get", ...aptArguments(["remove", "make"])]);
+
   guest.chapter("mirror down");
   await guest.under("repo-unreachable", async () => {
     await apt(guest, UPDATE);
@@ -67,6 +75,10 @@ async function stockPackages(guest) {
   await guest.under("package-lock", async () => {
     await apt(guest, UPDATE);
     await apt(guest, "install tree", "DPkg::Lock::Timeout=2");
+    await apt(guest, "--download-only dist-upgrade", "DPkg::Lock::Timeout=2");
+    await apt(guest, "--simulate install make");
+    // It downloads nothing, since apt has kept the file of the last such run.
+    await apt(guest, "--download-only install make", "Debug::NoLocking=true");
     await guest.seeTool(CONFIGURE);
   });
 
@@ -119,7 +131,7 @@ async function driverTools(guest) {
   await guest.seeTool("dkms status");
   await guest.seeTool("modprobe nvidia");
   await guest.seeTool("modprobe nvidia-uvm");
-  await guest.seeTool(`dkms install ${module} -k ${kernel}`);
+  await guest.seeTool(["dkms", ...dkmsArguments(module, kernel)], { as: `dkms install ${module} -k ${kernel}` });
 
   guest.chapter("reinstall");
   await apt(guest, "install --reinstall nvidia-kernel-dkms");

@@ -13,9 +13,10 @@ test("lists are refreshed once in a call, and not at all when nothing is missing
   expect(await call.make("packages", { packages: ["bash"] })).toBeNull();
   expect(qube.ran("apt-get")).toEqual([]);
   expect(await call.make("driver", { ...PROPRIETARY, extra: ["nvtop"] })).toBeNull();
-  expect(qube.ran("apt-get")).toEqual([
+  expect(qube.ran("apt-get").filter((line) => !line.includes("--simulate"))).toEqual([
     "apt-get update --error-on=any",
-    "apt-get install nvidia-driver nvidia-kernel-dkms libnvidia-egl-gbm1-",
+    "apt-get install nvidia-kernel-dkms nvidia-driver- libnvidia-egl-gbm1-",
+    "apt-get install nvidia-driver libnvidia-egl-gbm1-",
     "apt-get install nvtop",
   ]);
 });
@@ -91,7 +92,7 @@ test("the module is built under Debian's name for it, and headers that cannot be
   qube.write(`/lib/modules/${KERNEL}/modules.dep`, "updates/dkms/nvidia-current-uvm.ko.xz:\n");
   const call = qube.call();
   expect(await call.make("module", { flavour: "proprietary" })).toBeNull();
-  expect(qube.ran("dkms")).toEqual([`dkms install nvidia-current/550.1 -k ${KERNEL}`]);
+  expect(qube.ran("dkms")).toEqual([expect.stringContaining(`dkms install nvidia-current/550.1 -k ${KERNEL} `)]);
   expect(await call.check("module", { flavour: "open" })).toBe(false);
   qube.write(`/lib/modules/${KERNEL}/modules.dep`, "updates/dkms/nvidia-current.ko.xz:\n");
   expect(await call.check("module", { flavour: "proprietary" })).toBe(false);

@@ -1,7 +1,8 @@
+import type { Readable } from "node:stream";
 import { buildFailure, waitForBuilders } from "../../jobs/builders.ts";
-import { attempt, eachLine, LOCK_WAIT_MS, lockFailure, whenUnlocked } from "../../jobs/perform.ts";
+import { attempt, eachLine, LOCK_WAIT_MS, lockFailure, WORK_DEADLINE_MS, whenUnlocked } from "../../jobs/perform.ts";
 import { enterStage } from "../../jobs/progress.ts";
-import { SECOND, succeeded } from "../../system/tools.ts";
+import { runTool, SECOND, succeeded } from "../../system/tools.ts";
 import { parseAptStatus, parseFailedBuild, withoutBuildDots } from "./apt-output.ts";
 import { showingBuild } from "./build-progress.ts";
 
@@ -45,8 +46,20 @@ export function aptArguments(args: string[], options: string[] = []): string[] {
   return ["-y", ...[...OPTIONS, ...options].flatMap((option) => ["-o", option]), ...args];
 }
 
-/** For a command that downloads. The lists are refreshed once in a call, and a new source's alone after that. */
+/** For a run whose failure is no fault, and whose output is no news. Tells whether it worked. */
+export async function aptUnheard(args: string[], options: string[] = []): Promise<boolean> {
+  const quietly = { deadlineMs: WORK_DEADLINE_MS, watchStatus: (status: Readable) => void status.resume() };
+  return (await runTool("apt-get", aptArguments(args, options), quietly)).code === 0;
+}
+
+/** For a command that downloads. */
 export async function aptFetching(args: string[], options: string[] = []): Promise<void> {
+  await refreshLists();
+  await apt(args, options);
+}
+
+/** Once in a call, and a new source's alone after that. */
+export async function refreshLists(): Promise<void> {
   // Without this option, an update from a mirror that is down succeeds.
   const update = ["update", "--error-on=any"];
   if (!isRefreshed) await apt(update);
@@ -55,7 +68,6 @@ export async function aptFetching(args: string[], options: string[] = []): Promi
   }
   isRefreshed = true;
   newSourceLists.clear();
-  await apt(args, options);
 }
 
 export function noteNewSourceList(path: string): void {

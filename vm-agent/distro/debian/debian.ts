@@ -6,6 +6,7 @@ import { apt, aptFetching } from "./apt.ts";
 import { buildModule, withoutBuilds } from "./dkms.ts";
 import { dpkgPackages, fullName, isInstalled, isModuleSource, missingFrom, neededByOthers } from "./dpkg.ts";
 import { driver } from "./driver.ts";
+import { upgradeBefore } from "./first-install.ts";
 import { installGrub } from "./grub.ts";
 import { hold } from "./hold.ts";
 import { lib32 } from "./lib32.ts";
@@ -67,6 +68,6 @@ async function install(names: string[]): Promise<void> {
 }
 
 /** The module that is there may be the flavour that cannot compile. The right one is built afterwards. */
-async function upgrade(): Promise<void> {
-  await withoutBuilds((await dpkgPackages()).some(isModuleSource), () => aptFetching(["dist-upgrade"]));
+async function upgrade(comingNext: string[]): Promise<void> {
+  await withoutBuilds((await dpkgPackages()).some(isModuleSource), () => upgradeBefore(comingNext));
 }

@@ -34,7 +34,7 @@ export function isInstalled({ status }: DpkgPackage): boolean {
   return /^.i$/.test(status);
 }
 
-export function isModuleSource({ name }: DpkgPackage): boolean {
+export function isModuleSource({ name }: { name: string }): boolean {
   return /^nvidia-.*dkms$/.test(name);
 }
 

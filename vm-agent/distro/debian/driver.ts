@@ -1,10 +1,11 @@
 import type { Flavour } from "../../../protocol/values.ts";
 import type { Goal } from "../../actions/goal.ts";
-import { evidenceOf, Failure } from "../../server/failure.ts";
+import { Failure } from "../../server/failure.ts";
 import { hasHeaders, nextKernel } from "../../system/kernels.ts";
 import type { DriverPackages } from "../distro.ts";
-import { aptFetching } from "./apt.ts";
 import { type DpkgPackage, dpkgPackages, isInstalled, isModuleSource, missingFrom } from "./dpkg.ts";
+import { dropDownloadedAhead, installWhileBuilding } from "./first-install.ts";
+import { installWithoutGbm } from "./gbm.ts";
 import { hasDriverRepo } from "./repos.ts";
 
 /** The packages that choose a flavour: Debian's, then those of NVIDIA's repository. */
@@ -12,9 +13,6 @@ const FLAVOURS: Record<Flavour, string[]> = {
   open: ["nvidia-open-kernel-dkms", "nvidia-open-kernel-support", "nvidia-kernel-open-dkms", "nvidia-open"],
   proprietary: ["nvidia-kernel-dkms", "nvidia-kernel-support", "cuda-drivers"],
 };
-
-/** A Recommends of the driver that crashes an X server with no DRM device, which is how a qube's GUI runs. */
-const GBM = "libnvidia-egl-gbm1";
 
 export const driver: Goal<DriverPackages> = {
   async holds(wanted) {
@@ -44,15 +42,11 @@ async function installDriver(wanted: DriverPackages, present: DpkgPackage[]): Pr
   const headers = hasHeaders(nextKernel() ?? "") ? [] : ["linux-headers-amd64"];
   const packages = [...new Set([...headers, ...wanted.packages])];
   const { install, remove } = driverChanges({ ...wanted, packages }, present, hasDriverRepo());
-  const args = ["install", ...(remove.length > 0 ? ["--purge"] : []), ...install, ...remove.map((name) => `${name}-`)];
-  if (install.includes(GBM) || present.some(({ name }) => name === GBM)) return aptFetching(args);
-  try {
-    await aptFetching([...args, `${GBM}-`]);
-  } catch (error) {
-    // Some sets depend on it, and some releases lack it. The xorg goal makes it harmless.
-    if (evidenceOf(error, new RegExp(`(Depends:?|locate package) ${GBM}`)).length === 0) throw error;
-    await aptFetching(args);
-  }
+  if (remove.length > 0)
+    return installWithoutGbm(["--purge", ...install, ...remove.map((name) => `${name}-`)], present);
+  if (await installWhileBuilding(install, present)) return;
+  await installWithoutGbm(install, present);
+  dropDownloadedAhead();
 }
 
 /** With both flavours installed the proprietary one wins, so the one not wanted has to go. */

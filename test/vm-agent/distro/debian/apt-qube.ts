@@ -12,7 +12,7 @@ export function aptQube(packages = {}, files = {}) {
     `while [ "$1" = -y ] || [ "$1" = -o ]; do [ "$1" = -o ] && shift; shift; done
     [ -e hook ] && . ./hook
     verb=$1; shift
-    for p; do case $verb:$p in *:-*) ;; remove:* | *-) rm -f "db/\${p%-}" ;; install:*) echo ii > "db/$p" ;; esac; done`,
+    for p; do case $verb:$p in -* | *:-*) ;; remove:* | *-) rm -f "db/\${p%-}" ;; install:*) echo ii > "db/$p" ;; esac; done`,
   );
   return qube;
 }
