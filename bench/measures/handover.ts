@@ -52,7 +52,8 @@ async function gapsOfApply(folder: string, source: string) {
     if (builtAt && builtAt <= now) build = (now - builtAt) / 1000;
   });
   try {
-    await host.qvmGpu("apply", "-c", host.config({ [QUBE]: { source, devices: GPU } }));
+    // The toolkit's install may outlast the build that it runs beside.
+    await host.qvmGpu("apply", "-c", host.config({ [QUBE]: { source, devices: GPU, cuda: "runtime" } }));
   } finally {
     watcher.close();
     events.destroy();

@@ -34,6 +34,16 @@ test("the rest is installed while the module compiles, once, for the kernel that
   expect(qube.ran("dkms")).toEqual([expect.stringMatching(/^dkms install nvidia-current\/550.1 -k 6.12.10-amd64 /)]);
 });
 
+test.for([
+  ["CONFIG_CC_IS_GCC=y", "-g0 -ftrack-macro-expansion=0"],
+  ["CONFIG_CC_IS_CLANG=y", ""],
+])("a kernel with %s is compiled for with the options %j", async ([setting, options]) => {
+  const qube = qubeWith("", 'printf %s "$KCFLAGS" > options');
+  qube.write(`/lib/modules/${KERNEL}/build/.config`, `CONFIG_64BIT=y\n${setting}\n`);
+  expect(await qube.call().make("driver", DRIVER)).toBeNull();
+  expect(qube.read("/options")).toBe(options);
+});
+
 test("a set that apt cannot solve changes nothing, and compiles nothing", async () => {
   const qube = qubeWith('*toolkit*) echo "E: Unable to locate package nvidia-cuda-toolkit"; exit 100 ;;');
   expect(await qube.call().make("driver", DRIVER)).toMatchObject({ evidence: [expect.stringMatching(/^E: Unable/)] });

@@ -38,7 +38,9 @@ export async function buildModule(kernel: string): Promise<void> {
 export async function buildSource(module: string, kernel: string): Promise<void> {
   // DKMS would trust its record of a build whose file is gone or damaged.
   if (exists(`${DKMS_TREE}/${module}/${kernel}`)) await attempt("dkms", ["unbuild", module, "-k", kernel]);
-  const outcome = await showingBuild(() => attempt("dkms", dkmsArguments(module, kernel), { env: QUICK_COMPILE }));
+  // DKMS takes the compiler that made the kernel, and clang would refuse the options.
+  const env = /^CONFIG_CC_IS_GCC=y$/m.test(readText(`/lib/modules/${kernel}/build/.config`)) ? QUICK_COMPILE : {};
+  const outcome = await showingBuild(() => attempt("dkms", dkmsArguments(module, kernel), { env }));
   const build = parseFailedBuild(outcome.output);
   if (build) throw buildFailure(build.log, build.lines);
   succeeded("dkms", outcome);
