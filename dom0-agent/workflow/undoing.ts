@@ -20,7 +20,7 @@ import { withdrawAutostart } from "./phases/autostart.ts";
 interface UndoMethod {
   name: "rollback" | "uninstall";
   isNeeded(entry: Entry): boolean;
-  /** Asks, calls `begin`, and leaves the qube halted, with its devices as they were before us. */
+  /** Asks, calls `beginUndo`, and leaves the qube halted, with its devices as they were before us. */
   undo(qube: QubeHandle): Changes;
   /** Whether the root still holds what we put in. If so, it warns. */
   leavesDriver(qube: QubeHandle): boolean;
