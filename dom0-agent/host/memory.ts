@@ -3,8 +3,9 @@
  * near nothing, since Qubes lends all spare memory out. It takes that back down to 1.3 times what each qube uses.
  * qubesd does not tell that use, so there are only bounds.
  */
-import { readMemory } from "../qubes/memory.ts";
+
 import { type Prefs, readPrefsIfThere } from "../qubes/prefs.ts";
+import { readMemory } from "../qubes/usage.ts";
 import type { Host } from "./facts.ts";
 import { besideHvm, DOM0_BOOST, LEAST_OF_BALANCED_QUBE, type QubeSize } from "./start-cost.ts";
 

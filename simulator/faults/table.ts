@@ -9,6 +9,7 @@ const HOST_FAULTS: Record<string, string> = {
   "pci-in-use": "libvirt says that the qube gpu-holder has the GPU.",
   "not-enough-memory": "Xen has no memory for the qube.",
   "memory-in-use": "A balanced qube uses 3000 MiB, so it gives little back.",
+  "cores-in-use": "The qube keeps all its vCPUs busy.",
   "stubdom-no-dma-memory": "The stub domain gets no memory for DMA, which only its own log says.",
   "pci-memory-hole": "With the GPU and more than 2048 MiB, the firmware finds no disk. No log says so.",
   "qrexec-timeout": "The boot stalls with nothing on the console, and qubesd gives up after qrexec_timeout.",

@@ -19,7 +19,7 @@ describe("what is idle", () => {
   test.each([
     ["two cores stay with dom0 and the network", { cpus: 4 }, { gpu: { ...SOLO, vcpus: 1 } }, [2, 4000]],
     ["nothing on a small host", { cpus: 3 }, { gpu: { ...SOLO, vcpus: 1 } }, undefined],
-    ["a running qube keeps its cores", { cpus: 8, qubes: [WORK] }, { gpu: SOLO }, [4, 4000]],
+    ["a running qube that is idle needs no core", { cpus: 8, qubes: [WORK] }, { gpu: SOLO }, [6, 4000]],
     ["no more than a build can use", { cpus: 256 }, { gpu: SOLO }, [16, 8000]],
     ["only as many compilers as there is memory for", { memory: 8192 }, { gpu: SOLO }, [8, 4000]],
     ["a small qube with a card gets no more memory", {}, { gpu: { ...SOLO, memory: 2000 } }, [4, 2000]],
@@ -37,6 +37,12 @@ describe("what is idle", () => {
   ])("%s", async (_, host, qubes, size) => {
     const { borrowed } = (await succeeds(createSim(host), ["plan"], qubes)).of("gpu");
     expect(borrowed).toEqual(size && { vcpus: size[0], memory: size[1] });
+  });
+
+  test("a running qube that is busy keeps its cores", async () => {
+    const { run } = await watchedHost({ cpus: 8, qubes: [WORK] });
+    const { json } = await run(["plan"], { gpu: SOLO }, { flags: ["--fault", "cores-in-use:work"] });
+    expect(json.qubes[0].borrowed).toEqual({ vcpus: 4, memory: 4000 });
   });
 });
 

@@ -20,7 +20,9 @@ export const power: Methods = {
       const ofQube = Math.max(qube.domain?.settings.memoryMiB ?? 0, Math.round(keptMiB(host, qube)));
       const mib = qube.class === "AdminVM" ? DOM0_MIB : ofQube;
       const memory = { mem: mib * 1024, mem_static_max: (qube.lastMaxMemoryMiB || mib) * 1024 };
-      return keyValues({ ...memory, cputime: mib ? 10 ** 9 : 0, power_state: powerState(qube) }).join(" ");
+      const busy = faultsOf(host, qube).includes("cores-in-use") ? (qube.domain?.settings.vcpus ?? 0) : 0;
+      const nanoseconds = 10 ** 9 + busy * Math.round(performance.now() * 10 ** 6);
+      return keyValues({ ...memory, cputime: mib ? nanoseconds : 0, power_state: powerState(qube) }).join(" ");
     },
   },
   "vm.Start": { answer: ({ host, qube }) => start(host, qube).then(() => "") },
