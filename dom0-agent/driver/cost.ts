@@ -17,13 +17,15 @@ export type Download = keyof typeof DOWNLOADS;
 
 export const MEGABITS_PER_SECOND = 100;
 
+/** All but the first are fitted to the installs in docs/performance.md. */
 const SECONDS = {
+  /** With the checks that follow. This one is a guess. */
   boot: 30,
-  /** To push the agent, set up the repositories, make the initramfs and run the checks. */
-  overhead: 60,
-  unpackPerMegabyte: 0.12,
+  /** To push the agent and set up the repositories. */
+  overhead: 10,
+  unpackPerMegabyte: 0.057,
   /** Of CPU time, which is spread over the vCPUs. */
-  compile: 540,
+  compile: 380,
 };
 
 /** What is left to install in one qube. */

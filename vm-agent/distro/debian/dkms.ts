@@ -12,7 +12,7 @@ const NO_BUILDS = "/etc/dkms/no-autoinstall";
 const OUR_PAUSE = "qvm-gpu pauses module builds while it repairs or upgrades packages, and then removes this file.\n";
 
 /**
- * These save a fifth of the compile, and leave the machine code as it is. DKMS strips the debugging information anyway,
+ * These save about a fifth of the compile, and leave the machine code as it is. DKMS strips the debugging information anyway,
  * so none is made. Without it there is no BTF, which only a tracer of the module would miss. Nor does gcc keep track
  * of macros, so an error in one is shown only where the macro is used.
  */
