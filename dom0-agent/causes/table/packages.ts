@@ -71,8 +71,8 @@ export const packagesCauses = {
     message: "dpkg was stopped in the middle of an install.",
     fix: "Finish the install with: qvm-gpu apply QUBE",
     afterApply:
-      "qvm-gpu has tried to finish it, without success. In the qube, run sudo dpkg --configure -a, and correct what " +
-      "that reports.",
+      "qvm-gpu resume QUBE tries to finish the install. If that ends with this error again, run sudo dpkg " +
+      "--configure -a in the qube, and correct what that reports.",
   },
   "package-script-failed": {
     severity: "critical",
