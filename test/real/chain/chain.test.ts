@@ -59,7 +59,7 @@ describe.for(upstreams())("Qubes $release", (upstream) => {
     const { signal, stdout, stderr } = await apply;
     expect(signal, stdout + stderr).toBe("SIGKILL");
     expect((await chain.qvmGpu("status", "--json")).stdout).toMatch(/"status": ?"interrupted"/);
-    await chain.shell("nv", "pgrep -x apt-get; pgrep -x make-modules; rm /var/tmp/hold-build");
+    await chain.shell("nv", "pgrep -x make-modules; rm /var/tmp/hold-build");
   });
 
   test("resume finishes the template, with one install of the driver", async () => {
