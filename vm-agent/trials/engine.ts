@@ -1,7 +1,9 @@
 /** Whether the container engine itself takes the GPU, as far as that shows with no image. */
+import { setTimeout as sleep } from "node:timers/promises";
 import type { TrialArgs, TrialResult } from "../../protocol/trials.ts";
 import { lastLines } from "../server/clip.ts";
 import { makeFolder } from "../system/files.ts";
+import { isRunning } from "../system/processes.ts";
 import { hasTool, type Outcome, runTool, SECOND } from "../system/tools.ts";
 import { inconclusive } from "./python.ts";
 
@@ -36,8 +38,15 @@ async function askPodman(deadlineMs: number): Promise<Outcome> {
       deadlineMs,
     });
   } finally {
+    await waitForCleanUp(folder);
     await runTool("rm", ["-rf", "--one-file-system", folder]);
   }
+}
+
+/** conmon outlives Podman, and starts another to clean up, which would make the store again. */
+async function waitForCleanUp(folder: string): Promise<void> {
+  const giveUpAt = performance.now() + 10 * SECOND;
+  while (isRunning(["conmon", "podman"], new RegExp(`${folder}/`)) && performance.now() < giveUpAt) await sleep(50);
 }
 
 /** Podman turns to the OCI runtime only once it has found the device. */

@@ -1,5 +1,5 @@
 /** The agent's trial of Podman, on the real one. Its CDI file describes no real device. */
-import { readdirSync } from "node:fs";
+import { readdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { newQube } from "../../vm-agent/qube.ts";
 
@@ -19,6 +19,9 @@ test.each([
   [false, "no file", {}],
 ])("that Podman accepts the GPU is %s with %s", async (acceptsGpu, _, files) => {
   const qube = newQube(files);
+  // The agent must see what Podman leaves running.
+  rmSync(`${qube.root}/proc`, { recursive: true });
+  symlinkSync("/proc", `${qube.root}/proc`);
   qube.tool("podman", PODMAN);
   qube.tool("rm", 'exec /bin/rm "$1" "$2" "$R$3"');
   const answer = await qube.call().probe("engine", { engine: "podman", patience: 120 });
