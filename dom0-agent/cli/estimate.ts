@@ -1,6 +1,6 @@
 /** A plan's forecast of how much apply will download and how long it will take. */
 import { DOWNLOADS, MEASURED_ON, MEGABITS_PER_SECOND, megabytesOf, secondsFor } from "../driver/cost.ts";
-import { sizeInWords } from "../workflow/borrow.ts";
+import { sizeInWords, vcpusInWords } from "../workflow/borrow.ts";
 import type { Result } from "../workflow/result.ts";
 
 const NOT_COUNTED = ["pending upgrades", "your own packages and steps", "NVIDIA's container toolkit"];
@@ -33,7 +33,7 @@ export function estimateRows(result: Result): [string, string][] {
   const parts = workload.downloads.map((one) => `${DOWNLOADS[one].what} ${size(DOWNLOADS[one].megabytes * 1e6)}`);
   const build = borrowed
     ? `; it borrows idle cores, so that it builds the module with ${sizeInWords(borrowed)}`
-    : `; it builds the module with ${workload.vcpus} vCPU${workload.vcpus === 1 ? "" : "s"}`;
+    : `; it builds the module with ${vcpusInWords(workload.vcpus)}`;
   return [
     ["download", `about ${size(estimate.downloadBytes)} (${parts.join(", ")})`],
     ["time", `about ${minutes(estimate.seconds)}${workload.compiles ? build : ""}`],

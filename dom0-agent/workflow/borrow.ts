@@ -37,7 +37,8 @@ export async function* startToBuild(run: QubeRun, start: Change): Changes {
   yield { ...start, make: () => make(size) };
 }
 
-export const sizeInWords = ({ vcpus, memory }: Size) => `${vcpus} vCPU${vcpus === 1 ? "" : "s"} and ${memory} MiB`;
+export const vcpusInWords = (vcpus: number) => `${vcpus} vCPU${vcpus === 1 ? "" : "s"}`;
+export const sizeInWords = ({ vcpus, memory }: Size) => `${vcpusInWords(vcpus)} and ${memory} MiB`;
 
 /**
  * Only then is a restart sure to follow, so that borrowing costs no boot: an install that was cut off may have ended.

@@ -9,7 +9,7 @@ import { freeBytes, MB } from "../packages/space.ts";
 import { complain, type Run, say } from "../run.ts";
 import { noteTransaction } from "./apt-history.ts";
 import { downloadError, uriOf } from "./apt-lists.ts";
-import { archiveOf, KILLED, runDpkg } from "./dpkg-work.ts";
+import { archiveOf, cachedPath, KILLED, runDpkg } from "./dpkg-work.ts";
 
 type Manner = {
   status(line: string): void;
@@ -18,8 +18,6 @@ type Manner = {
   mayRemove: boolean;
   stopsAfter?: "planning" | "downloading";
 };
-
-const cachedPath = (one: Package) => `/var/cache/apt/archives/${archiveOf(one)}`;
 
 export async function carryOut(
   run: Run,

@@ -15,6 +15,7 @@ import { autoinstall, diesBesideBuild, forgetModule, outlivesDpkg, setUpModule }
 export const DPKG_JOURNAL = "/var/lib/dpkg/updates/0000";
 export const isInterrupted = (disk: Disk) => disk.has(DPKG_JOURNAL);
 export const archiveOf = ({ name, version }: Package) => `${name}_${version}_amd64.deb`;
+export const cachedPath = (one: Package) => `/var/cache/apt/archives/${archiveOf(one)}`;
 
 export const KILLED = 137;
 
@@ -48,7 +49,7 @@ export async function runDpkg(run: Run, { add, drop }: Transaction, apt?: Apt): 
   for (const one of add) {
     begin(one, "Unpacking");
     const reason = await unpackOne(run, one, apt?.cachedBytes ?? 0);
-    const archive = `/var/cache/apt/archives/${archiveOf(one)}`;
+    const archive = cachedPath(one);
     if (reason) fail(archive, `archive ${archive} (--unpack)`, reason);
   }
   // apt has the C library configured at once, whatever its state. Other half-installed packages it leaves alone.

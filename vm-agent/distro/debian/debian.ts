@@ -69,5 +69,6 @@ async function install(names: string[]): Promise<void> {
 
 /** The module that is there may be the flavour that cannot compile. The right one is built afterwards. */
 async function upgrade(comingNext: string[]): Promise<void> {
-  await withoutBuilds((await dpkgPackages()).some(isModuleSource), () => upgradeBefore(comingNext));
+  const present = await dpkgPackages();
+  await withoutBuilds(present.some(isModuleSource), () => upgradeBefore(comingNext, present));
 }

@@ -40,8 +40,8 @@ export async function installWhileBuilding(names: string[], present: DpkgPackage
 }
 
 /** While dpkg unpacks the upgrades, the network is free for what the compile needs. */
-export async function upgradeBefore(names: string[]): Promise<void> {
-  const forBuild = wordsForBuild(names, await dpkgPackages());
+export async function upgradeBefore(names: string[], present: DpkgPackage[]): Promise<void> {
+  const forBuild = wordsForBuild(names, present);
   if (!forBuild) return aptFetching(["dist-upgrade"]);
   const known = listFolder(ARCHIVES);
   const newFiles = () => listFolder(ARCHIVES).filter((file) => file.endsWith(".deb") && !known.includes(file));
